@@ -1,0 +1,1 @@
+"""Where problems come from: users' tables, Yelp, InstEval, synthetic data and prediction."""

@@ -1,0 +1,43 @@
+"""The errors that users are meant to read: shown as one message, without a traceback."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+from numbers import Integral
+
+
+class FairseatError(Exception):
+    """Something the user can act on."""
+
+
+class InputError(FairseatError, ValueError):
+    """Data, arguments or settings that cannot be used."""
+
+
+class LedgerError(FairseatError):
+    """A ledger file that cannot be read or written."""
+
+
+def name_some(items: Collection[object], most: int = 5) -> str:
+    """The first few items, quoted, and how many more there are."""
+    named = ", ".join(repr(str(item)) for item in islice(items, most))
+    return named if len(items) <= most else f"{named} and {len(items) - most:,} more"
+
+
+def did_you_mean(word: object, choices: Iterable[str]) -> str:
+    close = get_close_matches(str(word), list(choices), n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(
+            f"unknown {name} {value!r}{did_you_mean(value, choices)}; "
+            f"choose from {', '.join(choices)}"
+        )
+
+
+def require_whole(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(value)

@@ -1,0 +1,180 @@
+"""What every user has wished for and been granted, and the fairness that follows from it.
+
+With a[i,j] the seats granted, t[i,j] the rounds that user i took part in with j in their top N,
+and t[i] all the rounds that they took part in:
+
+    p[j] = sum_i a[i,j] / sum_i t[i,j]
+    F[i] = (1 / t[i]) * sum_j (a[i,j] / p[j] - t[i,j])      (a service with p[j] = 0 adds nothing)
+"""
+
+from dataclasses import dataclass, field, fields
+from typing import Self
+
+import numpy as np
+from numba import njit
+
+from fairseat.problem import NO_SERVICE
+
+# The columns of `Ledger.former`.
+USER, SERVICE, GRANTED, WISHED = range(4)
+
+
+@dataclass(eq=False)
+class Ledger:
+    """Pairs on a user's current list sit in users x N arrays, pairs that left it in `former`."""
+
+    listed: np.ndarray = field(metadata={"per": "user"})  # the services of the current top N
+    granted: np.ndarray = field(metadata={"per": "user"})  # a[i,j]
+    wished: np.ndarray = field(metadata={"per": "user"})  # t[i,j]
+    attended: np.ndarray = field(metadata={"per": "user"})  # t[i]
+    # F[i], and the mean F of those present, at the end of the user's own last round.
+    last_fairness: np.ndarray = field(metadata={"per": "user"})
+    last_mean: np.ndarray = field(metadata={"per": "user"})
+    service_granted: np.ndarray = field(metadata={"per": "service"})
+    service_wished: np.ndarray = field(metadata={"per": "service"})
+    # What a seat is thought to cost in quality. Kept here for strategies that learn it.
+    prices: np.ndarray = field(metadata={"per": "service"})
+    former: np.ndarray
+    rounds: int = 0
+    latest_mean: float = 0.0
+
+    @classmethod
+    def empty(cls, top_n: int) -> Self:
+        return cls(
+            listed=np.empty((0, top_n), np.int32),
+            granted=np.empty((0, top_n), np.int32),
+            wished=np.empty((0, top_n), np.int32),
+            attended=np.empty(0, np.int32),
+            last_fairness=np.empty(0),
+            last_mean=np.empty(0),
+            service_granted=np.empty(0, np.int64),
+            service_wished=np.empty(0, np.int64),
+            prices=np.empty(0),
+            former=np.empty((0, 4), np.int32),
+        )
+
+    @property
+    def top_n(self) -> int:
+        return self.listed.shape[1]
+
+    def set_lists(self, services: np.ndarray, n_services: int) -> None:
+        """Make `services` the users' top N, adding new users and services and losing no count."""
+        self._grow({"user": len(services), "service": n_services})
+        changed = (self.listed != services).any(axis=1)
+        if not changed.any():
+            return
+        user, slot = np.nonzero(changed[:, None] & (self.wished > 0))
+        leaving = np.column_stack(
+            [user, self.listed[user, slot], self.granted[user, slot], self.wished[user, slot]]
+        )
+        pairs = np.concatenate([self.former, leaving.astype(np.int32)])
+        self.listed = services.copy()
+        self.granted[changed] = self.wished[changed] = 0
+        self.former = pairs[_relist(pairs, self.listed, self.granted, self.wished)]
+
+    def rates(self, seats: np.ndarray | int = 0, demand: np.ndarray | int = 0) -> np.ndarray:
+        """p[j], now or after a round with these seats and this demand."""
+        return (self.service_granted + seats) / np.maximum(self.service_wished + demand, 1)
+
+    def balances(self, rates: np.ndarray) -> np.ndarray:
+        """t[i] * F[i] at the given p[j]: below 0 for users who are owed seats."""
+        return _balances(self.listed, self.granted, self.wished, self.former, seat_weights(rates))
+
+    def fairness(self) -> np.ndarray:
+        """F[i], and 0 for users who have never taken part."""
+        return self.balances(self.rates()) / np.maximum(self.attended, 1)
+
+    def record(self, users: np.ndarray, granted: np.ndarray) -> np.ndarray:
+        """Enter a round in which `users[r]` got the seats `granted[r]`; return everyone's F."""
+        _count(
+            users,
+            granted,
+            self.listed,
+            self.granted,
+            self.wished,
+            self.attended,
+            self.service_granted,
+            self.service_wished,
+        )
+        self.rounds += 1
+        fairness = self.fairness()
+        if len(users):
+            present = slice(None) if len(users) == len(fairness) else users
+            self.latest_mean = float(fairness[present].mean())
+            self.last_fairness[present] = fairness[present]
+            self.last_mean[present] = self.latest_mean
+        return fairness
+
+    def _grow(self, sizes: dict[str, int]) -> None:
+        for column in fields(self):
+            if "per" in column.metadata:
+                old = getattr(self, column.name)
+                blank = NO_SERVICE if column.name == "listed" else 0
+                shape = (sizes[column.metadata["per"]] - len(old), *old.shape[1:])
+                setattr(self, column.name, np.concatenate([old, np.full(shape, blank, old.dtype)]))
+
+
+def seat_weights(rates: np.ndarray) -> np.ndarray:
+    """1 / p[j]: what one seat adds to a balance. 0 for a service that never had a seat."""
+    return np.divide(1.0, rates, out=np.zeros_like(rates), where=rates > 0)
+
+
+@njit(cache=True, nogil=True)
+def _relist(
+    pairs: np.ndarray, listed: np.ndarray, granted: np.ndarray, wished: np.ndarray
+) -> np.ndarray:
+    """Move the counts of listed pairs into their slots; mark the pairs that have no slot."""
+    unlisted = np.ones(len(pairs), np.bool_)
+    for row in range(len(pairs)):
+        user = pairs[row, USER]
+        for slot in range(listed.shape[1]):
+            if listed[user, slot] == pairs[row, SERVICE]:
+                granted[user, slot] = pairs[row, GRANTED]
+                wished[user, slot] = pairs[row, WISHED]
+                unlisted[row] = False
+    return unlisted
+
+
+@njit(cache=True, nogil=True)
+def _balances(
+    listed: np.ndarray,
+    granted: np.ndarray,
+    wished: np.ndarray,
+    former: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    balances = np.empty(len(listed))
+    for user in range(len(listed)):
+        balance = 0.0
+        for slot in range(listed.shape[1]):
+            service = listed[user, slot]
+            if service != NO_SERVICE and weights[service] > 0:
+                balance += granted[user, slot] * weights[service] - wished[user, slot]
+        balances[user] = balance
+    for row in range(len(former)):
+        weight = weights[former[row, SERVICE]]
+        if weight > 0:
+            balances[former[row, USER]] += former[row, GRANTED] * weight - former[row, WISHED]
+    return balances
+
+
+@njit(cache=True, nogil=True)
+def _count(
+    users: np.ndarray,
+    seated: np.ndarray,
+    listed: np.ndarray,
+    granted: np.ndarray,
+    wished: np.ndarray,
+    attended: np.ndarray,
+    service_granted: np.ndarray,
+    service_wished: np.ndarray,
+) -> None:
+    for row, user in enumerate(users):
+        attended[user] += 1
+        for slot in range(listed.shape[1]):
+            service = listed[user, slot]
+            if service != NO_SERVICE:
+                granted[user, slot] += seated[row, slot]
+                wished[user, slot] += 1
+                service_granted[service] += seated[row, slot]
+                service_wished[service] += 1

@@ -1,0 +1,42 @@
+"""The register of strategies. One line here puts a strategy in the API, CLI and figures."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from fairseat.errors import require_choice
+
+if TYPE_CHECKING:
+    from fairseat.round import Strategy
+
+
+class Entry(NamedTuple):
+    module: str
+    class_name: str
+    label: str
+    from_paper: bool = False
+
+
+# The order fixes each strategy's colour, dash and marker: add new ones at the end.
+REGISTER = {
+    "ilp": Entry("ilp", "Ilp", "ILP", from_paper=True),
+    "greedy": Entry("greedy", "Greedy", "Greedy", from_paper=True),
+    "random": Entry("random", "Random", "Random", from_paper=True),
+    "f-fast": Entry("f_fast", "FFast", "F-FAST", from_paper=True),
+    "d-fast": Entry("d_fast", "DFast", "D-FAST", from_paper=True),
+    "fast-plus": Entry("fast_plus", "FastPlus", "FAST+"),
+}
+
+
+def module_of(name: str) -> str:
+    require_choice("strategy", name, REGISTER)
+    return f"{__name__}.{REGISTER[name].module}"
+
+
+def create(name: str) -> "Strategy":
+    """Import only the strategy asked for: the others' solvers and kernels stay unloaded."""
+    return getattr(import_module(module_of(name)), REGISTER[name].class_name)()
+
+
+def label(name: str) -> str:
+    entry = REGISTER[name]
+    return entry.label if entry.from_paper else f"{entry.label} (ours)"

@@ -1,0 +1,15 @@
+"""D-FAST: the paper's variant for users who come and go."""
+
+import numpy as np
+
+from fairseat.round import Round, Strategy
+from fairseat.strategies.turns import take_turns
+
+
+class DFast(Strategy):
+    """F-FAST, with each user moved by how far the mean fairness has moved since they last came."""
+
+    def grant(self, round_: Round) -> np.ndarray:
+        ledger = round_.ledger
+        drift = ledger.latest_mean - round_.of_present(ledger.last_mean)
+        return take_turns(round_, round_.of_present(ledger.last_fairness) + drift)
