@@ -36,7 +36,9 @@ def bound_of(wishes: Wishes) -> float:
         A_eq=totals,
         b_eq=totals.sum(axis=1),
         bounds=np.column_stack([np.zeros_like(rate), 1 / rate]),
-        method="highs-ipm",
+        method="highs-ds",
+        # Presolve spends minutes on finding the one redundant row, and the solve takes a second.
+        options={"presolve": False},
     )
     if not solution.success:
         raise RuntimeError(f"HiGHS did not solve the fair bound: {solution.message}")
