@@ -18,6 +18,14 @@ class LedgerError(FairseatError):
     """A ledger file that cannot be read or written."""
 
 
+class OutputError(FairseatError):
+    """A result that cannot be written."""
+
+
+class TransferError(FairseatError):
+    """A download or an upload that failed."""
+
+
 def name_some(items: Collection[object], most: int = 5) -> str:
     """The first few items, quoted, and how many more there are."""
     named = ", ".join(repr(str(item)) for item in islice(items, most))

@@ -52,7 +52,9 @@ class Problem:
         self, services: ArrayLike, scores: ArrayLike, capacities: ArrayLike, top_n: int = 5
     ) -> None:
         self.top_n = require_whole("top_n", top_n, 1)
-        self.capacities = seat_counts(_numbers("capacities", capacities, 1))
+        self.capacities = seat_counts(
+            _numbers("capacities", capacities, 1), "the capacity of service {}".format
+        )
         self.services = _service_indices(_numbers("services", services, 2), len(self.capacities))
         self.scores = _ranked_scores(_numbers("scores", scores, 2), self.services.shape)
         if self.top_n > self.services.shape[1]:
@@ -68,12 +70,12 @@ def wishes_of(problem: Problem) -> Wishes:
     return Wishes(problem.services[top].copy(), problem.scores[top].copy(), problem.capacities)
 
 
-def seat_counts(values: np.ndarray, name_service: Callable[[int], object] = int) -> np.ndarray:
+def seat_counts(values: np.ndarray, describe: Callable[[int], str]) -> np.ndarray:
     """Capacities as integers, with `inf` as `UNLIMITED`."""
     wrong = np.flatnonzero(~(values >= 0) | (values != np.floor(values)))
     if len(wrong):
         raise InputError(
-            f"the capacity of service {name_service(int(wrong[0]))!r} is {values[wrong[0]]:g}; "
+            f"{describe(int(wrong[0]))} is {values[wrong[0]]:g}; "
             "a capacity must be a whole number, 0 or more, or inf for unlimited"
         )
     return np.minimum(values, UNLIMITED).astype(np.int64)

@@ -1,0 +1,5 @@
+import sys
+
+from fairseat.cli import main
+
+sys.exit(main())

@@ -1,0 +1,29 @@
+"""The `fairseat` command. Each subcommand's module is loaded only when it runs."""
+
+import logging
+import sys
+from importlib import import_module
+
+from fairseat.cli.parser import parse
+from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
+
+EXIT_CODES = {InputError: 2, LedgerError: 3, OutputError: 4}
+INTERRUPTED = 130
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    messages = logging.getLogger("fairseat")
+    messages.handlers = [logging.StreamHandler(sys.stderr)]
+    messages.setLevel(logging.INFO)
+    try:
+        import_module(f"{__name__}.{arguments.command}").run(arguments)
+    except FairseatError as error:
+        messages.error("fairseat: error: %s", error)
+        return EXIT_CODES.get(type(error), 1)
+    except MemoryError:
+        messages.error("fairseat: error: out of memory")
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0

@@ -1,0 +1,83 @@
+"""Writing results so that a failure shows early and leaves no half-written file."""
+
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Self
+
+from fairseat.errors import InputError, OutputError
+
+
+class OutputFile:
+    """Opened before the work and given its room before the commit; the content comes last."""
+
+    def __init__(self, path: Path, inputs: list[Path | None]) -> None:
+        self._name, self._target = path, path.resolve()
+        if self._target in [other.resolve() for other in inputs if other]:
+            raise InputError(f"{path} is also an input of this command; write to another file")
+        self._draft = self._target.with_name(f".fairseat-{secrets.token_hex(6)}.tmp")
+
+    def __enter__(self) -> Self:
+        with _reported(self._name):
+            target = self._target
+            if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+                raise OutputError(f"cannot write {self._name}: it is not a writable, regular file")
+            self._file = self._draft.open("xb")
+        return self
+
+    def reserve(self, size: int) -> None:
+        with _reported(self._name):
+            for done in range(0, size, 1 << 20):
+                self._file.write(bytes(min(1 << 20, size - done)))
+            self._file.seek(0)
+
+    def write(self, data: bytes) -> None:
+        with _reported(self._name):
+            self._file.write(data)
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            if self._target.exists():
+                shutil.copymode(self._target, self._draft)
+            self._draft.replace(self._target)
+
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):  # Closing retries a write that has been reported already.
+            self._file.close()
+        self._draft.unlink(missing_ok=True)
+
+
+def print_bytes(data: bytes) -> None:
+    if sys.stdout is None:
+        raise OutputError("cannot write standard output: it is closed")
+    with _reported("standard output"):
+        try:
+            rest = memoryview(data)
+            while rest:  # Unbuffered output may take just a part.
+                rest = rest[sys.stdout.buffer.write(rest) :]
+            sys.stdout.buffer.flush()
+        except OSError:
+            # Or Python would fail once more when it flushes on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise
+
+
+def aligned(rows: list[list[str]]) -> str:
+    """Aligned columns: the first to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        + "\n"
+        for row in rows
+    )
+
+
+@contextmanager
+def _reported(name: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"cannot write {name}: {error.strerror}") from None

@@ -1,0 +1,61 @@
+"""A caller's capacities, checked and matched to services."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairseat.daily.ids import number_ids
+from fairseat.daily.scores import require_columns
+from fairseat.errors import InputError, name_some
+from fairseat.problem import seat_counts
+
+CapacitiesLike = pd.DataFrame | pd.Series | Mapping[Any, float] | float
+
+
+@dataclass(frozen=True)
+class Capacities:
+    seats: np.ndarray
+    services: pd.Index | None  # None where one number serves for all
+    source: str
+
+    def of(self, services: pd.Index) -> np.ndarray:
+        if self.services is None:
+            return np.full(len(services), self.seats[0])
+        at = self.services.get_indexer(services)
+        if (at < 0).any():
+            raise InputError(
+                f"{self.source}: no capacity for service {name_some(services[at < 0])}. "
+                "Give 0 for a service that is closed, or inf for one without a limit"
+            )
+        return self.seats[at]
+
+
+def check_capacities(
+    given: CapacitiesLike, source: str = "capacities", place: Callable[[int], str] | None = None
+) -> Capacities:
+    place = place or (lambda _: source)
+    if isinstance(given, Real) and not isinstance(given, bool):
+        seats = seat_counts(np.array([given], float), lambda _: "the capacity")
+        return Capacities(seats, None, source)
+    if isinstance(given, Mapping | pd.Series):
+        given = pd.DataFrame(list(given.items()), columns=["service", "capacity"])
+    if not isinstance(given, pd.DataFrame):
+        raise InputError(
+            f"capacities must be a DataFrame, a mapping or one number, not {type(given).__name__}"
+        )
+    table = require_columns(given, "capacities", ["service", "capacity"])
+    codes, services = number_ids(table["service"], "service")
+    if (codes < 0).any():
+        raise InputError(f"{place(int(codes.argmin()))}: a service's id is missing")
+    if len(services.text) < len(codes):
+        row = int(np.argmax(codes != np.arange(len(codes))))
+        raise InputError(f"{place(row)}: service {services.text[codes[row]]!r} is repeated")
+    seats = seat_counts(
+        pd.to_numeric(table["capacity"], errors="coerce").to_numpy(float),
+        lambda row: f"{place(row)}: the capacity of service {services.text[row]!r}",
+    )
+    return Capacities(seats, services.text, source)

@@ -1,0 +1,95 @@
+"""Tables as the bytes of a file, in the format that its name asks for."""
+
+import gzip
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import msgspec
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pyarrow import csv as arrow_csv
+
+from fairseat.errors import InputError, OutputError
+
+SHEET_ROWS = 1_048_575
+CELL_CHARACTERS = 32_767
+
+Renderer = Callable[[pd.DataFrame], bytes]
+
+
+def renderer_for(path: Path | None) -> Renderer:
+    """CSV for None, which stands for standard output, and for a name without an extension."""
+    suffix = path.suffix.lower() if path else ""
+    if path and suffix == ".gz":
+        inner = renderer_for(path.with_suffix(""))
+        return lambda table: gzip.compress(inner(table), compresslevel=3, mtime=0)
+    if suffix not in RENDERERS:
+        raise InputError(
+            f"{path}: cannot write {suffix} files; use .csv, .tsv, .jsonl, .parquet or .xlsx"
+        )
+    return RENDERERS[suffix]
+
+
+def _delimited(table: pd.DataFrame, delimiter: str) -> bytes:
+    arrow = pa.Table.from_pandas(table, preserve_index=False)
+
+    def render(quoting: str) -> bytes:
+        out = io.BytesIO()
+        out.write(f"{delimiter.join(table.columns)}\n".encode())
+        options = arrow_csv.WriteOptions(False, delimiter=delimiter, quoting_style=quoting)
+        arrow_csv.write_csv(arrow, out, options)
+        return out.getvalue()
+
+    try:
+        return render("none")
+    except pa.ArrowInvalid:  # An id holds a quote, a line break or the delimiter.
+        return render("needed")
+
+
+def _json_lines(table: pd.DataFrame) -> bytes:
+    batches = pa.Table.from_pandas(table, preserve_index=False).to_batches(100_000)
+    return b"".join(msgspec.json.Encoder().encode_lines(batch.to_pylist()) for batch in batches)
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    out = io.BytesIO()
+    pq.write_table(pa.Table.from_pandas(table, preserve_index=False), out)
+    return out.getvalue()
+
+
+def _workbook(table: pd.DataFrame) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, WriteOnlyCell
+
+    if len(table) > SHEET_ROWS:
+        raise OutputError(f"{len(table):,} rows do not fit an xlsx sheet; use .csv or .parquet")
+    for column in table.select_dtypes(exclude="number"):
+        for text in table[column].unique():
+            if ILLEGAL_CHARACTERS_RE.search(text) or len(text) > CELL_CHARACTERS:
+                raise OutputError(f"xlsx cannot hold the id {text[:60]!r}; use .csv or .parquet")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("lists")
+
+    def as_text(value: str) -> Cell:
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type, cell.number_format = "s", "@"  # Text now, and still text once edited.
+        return cell
+
+    sheet.append(list(table.columns))
+    for row in table.itertuples(index=False):
+        sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()
+
+
+RENDERERS: dict[str, Renderer] = {
+    **dict.fromkeys(["", ".csv", ".txt"], partial(_delimited, delimiter=",")),
+    ".tsv": partial(_delimited, delimiter="\t"),
+    **dict.fromkeys([".jsonl", ".ndjson"], _json_lines),
+    ".parquet": _parquet,
+    ".xlsx": _workbook,
+}
