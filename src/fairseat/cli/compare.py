@@ -26,7 +26,11 @@ def run(arguments: Namespace) -> None:
     plot = arguments.plot
     if plot and plot.suffix.lower() not in PLOT_FORMATS:
         raise InputError(f"{plot}: a plot must end in {', '.join(PLOT_FORMATS)}")
-    with OutputFile(plot, [arguments.scores, arguments.capacities]) if plot else nullcontext() as file:
+    with (
+        OutputFile(plot, [arguments.scores, arguments.capacities])
+        if plot
+        else nullcontext() as file
+    ):
         scores, capacities = read_inputs(arguments)
         wishes = Wishes(*scores.top(arguments.top_n), capacities, scores.users.text.__getitem__)
         solvable = wishes.worth.size <= SOLVER_LIMIT

@@ -10,7 +10,16 @@ from fairseat.project import PROJECT
 
 # Copied for the user to edit, and never overwritten.
 EDITABLE = ("config/config.yaml", "workflow/profiles/slurm/config.yaml")
-SETS_CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor", "-e")
+SETS_CORES = (
+    "--cores",
+    "-c",
+    "--jobs",
+    "-j",
+    "--profile",
+    "--workflow-profile",
+    "--executor",
+    "-e",
+)
 
 
 def run(arguments: Namespace) -> None:

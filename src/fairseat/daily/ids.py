@@ -58,7 +58,10 @@ def restore(text: pd.Index, ids: Ids) -> pd.Index:
     at = ids.text.get_indexer(text)
     if (at >= 0).all():
         return ids.own[at]
-    if pd.api.types.is_integer_dtype(ids.own.dtype) and text.str.fullmatch(r"0|-?[1-9]\d{0,17}").all():
+    if (
+        pd.api.types.is_integer_dtype(ids.own.dtype)
+        and text.str.fullmatch(r"0|-?[1-9]\d{0,17}").all()
+    ):
         return text.astype(np.int64)
     own = text.to_numpy(object, copy=True)
     own[at >= 0] = ids.own.to_numpy(object)[at[at >= 0]]

@@ -35,7 +35,10 @@ def _cause(by_user: pd.Series, by_service: pd.Series, min_user: int, min_service
         return "there were none to begin with"
     causes = [
         f"min_{side}_ratings is {least}, but no {side} has more than {counts.max()}"
-        for side, counts, least in [("user", by_user, min_user), ("service", by_service, min_service)]
+        for side, counts, least in [
+            ("user", by_user, min_user),
+            ("service", by_service, min_service),
+        ]
         if counts.max() < least
     ] or [
         f"no user with min_user_ratings = {min_user} rated a service with "

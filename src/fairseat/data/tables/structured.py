@@ -24,7 +24,9 @@ def read_parquet(data: bytes, layout: Layout, path: Path) -> Cells:
         names = _name_roles(file.schema_arrow.names, layout, path)
         # As dictionaries, ids that repeat take four bytes a row however long they are.
         ids = [name for role, name in names.items() if role in ID_ROLES]
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=ids).read(list(names.values()))
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=ids).read(
+            list(names.values())
+        )
     except (pa.ArrowException, OSError, KeyError) as error:
         raise InputError(f"{path}: the Parquet file is cut short or corrupt ({error})") from None
     return Cells(

@@ -54,7 +54,9 @@ def _find_sheet(book: openpyxl.Workbook, layout: Layout, path: Path) -> tuple[An
         (sheet, header)
         for sheet, head in heads.items()
         if (header := find_named(head, layout, str(path)))
-    ] or [(sheet, header) for sheet, head in heads.items() if (header := find_unnamed(head, layout))]
+    ] or [
+        (sheet, header) for sheet, head in heads.items() if (header := find_unnamed(head, layout))
+    ]
     if not found:
         raise no_header(max(heads.values(), key=len, default=[]), layout, str(path))
     if len(found) > 1:

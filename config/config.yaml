@@ -1,0 +1,62 @@
+# The paper's settings. docs/configuration.md describes every key.
+# Change one here, or for a single run: snakemake --cores all --config seeds=3
+
+# Real data. InstEval, a stand-in for Yelp, always runs.
+yelp_source: null # kaggle, a URL, or the path of an archive or a folder
+cities: [Phoenix, Toronto] # or a number, for that many with the most businesses
+city_aliases: {} # such as {Pheonix: Phoenix}
+ratings: {} # your own, such as {mine: data/ratings.csv}
+
+filter:
+  min_user_ratings: 10
+  min_service_ratings: 30
+  until_stable: false
+
+# The paper gives no capacities for Yelp; these are the ones of its synthetic data.
+capacity:
+  rule: uniform # or constant (with seats), proportional (seats_per_rating), file (file)
+  low: 50
+  high: 100
+
+# `filter`, `capacity` and `read` for one data set, such as {mine: {filter: {min_user_ratings: 3}}}
+datasets: {}
+
+prediction:
+  candidates: 50 # kept for each user
+  held_out_share: 0.2 # for the RMSE alone
+
+# Experiments
+seeds: 10
+top_n: 5
+top_n_values: [3, 5, 10, 15, 20]
+active_shares: [0.2, 0.4, 0.6, 0.8]
+rounds:
+  real: 50
+  synthetic: 100
+  after_joining: 100
+
+# The capacity rules of the sensitivity experiment
+sensitivity:
+  - { rule: uniform, low: 10, high: 20 }
+  - { rule: uniform, low: 25, high: 50 }
+  - { rule: uniform, low: 50, high: 100 }
+  - { rule: uniform, low: 100, high: 200 }
+  - { rule: uniform, low: 200, high: 400 }
+  - { rule: constant, seats: 75 }
+  - { rule: proportional, seats_per_rating: 1 }
+
+figures:
+  width: 7 # inches
+  font_size: 8
+  dpi: 200
+
+# The token comes from the environment variable ZENODO_TOKEN.
+zenodo:
+  server: sandbox # or production
+  publish: false # publishing cannot be undone
+  record: null # the number of an existing draft or record to continue
+  creators: [] # such as [{name: "Family, Given", affiliation: ...}]
+  title: "A reproduction of FAST: fair service recommendation under capacity constraints"
+  description: >-
+    Code, settings, synthetic data, tables, figures and verdicts of a reproduction of the FAST paper
+    (Wu, Cao and Xu, ICSOC 2020), made with fairseat.

@@ -1,0 +1,1 @@
+"""The bundle of a finished run, and its upload to Zenodo."""

@@ -1,0 +1,31 @@
+"""Capacities for services that came with ratings alone."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairseat.daily.capacities import check_capacities
+from fairseat.data.tables.layout import CAPACITIES
+from fairseat.data.tables.read import read_table
+from fairseat.seeding import stream
+
+
+def draw_capacities(ratings: pd.DataFrame, rule: dict[str, Any], seeds: int) -> np.ndarray:
+    """Seeds x services, with services in the order of their ids."""
+    received = ratings.groupby("service").size()
+    match rule["rule"]:
+        case "uniform":
+            streams = (stream(seed, "capacities") for seed in range(seeds))
+            ends = rule["low"], rule["high"]
+            return np.array([rng.integers(*ends, len(received), endpoint=True) for rng in streams])
+        case "constant":
+            seats = np.full(len(received), rule["seats"])
+        case "proportional":
+            seats = np.maximum(1, np.rint(received.to_numpy() * rule["seats_per_rating"]))
+        case _:
+            path = Path(rule["file"])
+            frame, place = read_table(path, CAPACITIES, rule.get("encoding"), rule.get("decimal"))
+            seats = check_capacities(frame, str(path), place).of(received.index)
+    return np.tile(seats.astype(np.int64), (seeds, 1))

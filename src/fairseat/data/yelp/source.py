@@ -1,0 +1,45 @@
+"""From the setting `yelp_source` to files on disk, with a record of what they are."""
+
+import hashlib
+import logging
+from pathlib import Path
+from typing import Any
+
+from fairseat import web
+from fairseat.data.yelp import releases
+from fairseat.data.yelp.archive import files_to_search, is_member, packaging
+from fairseat.data.yelp.download import download
+from fairseat.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+def obtain(source: str, downloads: Path) -> dict[str, Any]:
+    """path, sha256 by file name, and release. What was downloaded once is never fetched again."""
+    logger.info(releases.TERMS)
+    if source == "kaggle":
+        from fairseat.data.yelp.kaggle import download_from_kaggle  # slow to import
+
+        path = download_from_kaggle(downloads / "kaggle")
+    elif web.is_url(source):
+        path = downloads / f"yelp-{hashlib.sha256(source.encode()).hexdigest()[:16]}.archive"
+        download(source, path)
+    else:
+        path = Path(source)
+
+    checksums = {}
+    for kind in ("business", "review"):
+        for file in files_to_search(path, kind):
+            with file.open("rb") as stream:
+                label = kind if is_member(file.name, kind) else "archive"
+                if label not in checksums and (label == kind or packaging(stream.read(512))):
+                    stream.seek(0)
+                    checksums[label] = hashlib.file_digest(stream, "sha256").hexdigest()
+    if not checksums:
+        raise InputError(
+            f"{path} is neither a zip, tar or gzipped tar, nor a folder with Yelp's files; "
+            f"it may be a saved web page. {releases.BY_HAND}"
+        )
+    known = releases.BY_SHA256.get(checksums.get("archive", ""), "unknown")
+    release = releases.PAPER_RELEASE if source == "kaggle" else known
+    return {"path": str(path), "sha256": checksums, "release": release}

@@ -1,0 +1,1 @@
+"""The reproduction: its settings, experiments, tables, verdicts, figures and report."""

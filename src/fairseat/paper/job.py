@@ -1,0 +1,36 @@
+"""What every workflow script runs inside: a log, and errors without tracebacks."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fairseat.errors import FairseatError
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[None]:
+    logger = logging.getLogger("fairseat")
+    logger.setLevel(logging.INFO)
+    log = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
+    logger.handlers, logger.propagate = [log, logging.StreamHandler(sys.stderr)], False
+    start = time.perf_counter()
+    try:
+        yield
+    except (FairseatError, OSError) as error:
+        dataset = snakemake.wildcards.get("dataset")
+        logger.error("Error%s: %s", f" in the data set {dataset}" if dataset else "", error)
+        sys.exit(1)
+    log.emit(logging.makeLogRecord({"msg": f"Computed in {time.perf_counter() - start:.3f} s"}))
+
+
+def read_json(path: str) -> Any:
+    return json.loads(Path(path).read_bytes())
+
+
+def write_json(value: object, path: str) -> None:
+    Path(path).write_text(json.dumps(value, indent=1) + "\n")

@@ -1,0 +1,61 @@
+"""From the jobs' arrays to the tables under results/tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairseat.paper.plan import Case
+
+CASE = list(Case._fields)
+KEYS = [*CASE, "strategy", "seed", "round"]
+ROUNDS = [*KEYS, "quality", "fairness_variance", "newcomer_fairness"]
+CONVERGENCE = ["dataset", "seed", "round", "mean_fairness", "largest_abs_fairness"]
+LAST_ROUNDS = 10
+
+
+def collect_runs(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """A row for each seed and round of each run, beginning with the run's labels."""
+    frames = []
+    for path, label in zip(paths, labels, strict=True):
+        with np.load(path) as measures:
+            seed, round_ = np.indices(measures["quality"].shape).reshape(2, -1)
+            values = {name: measure.ravel() for name, measure in measures.items()}
+        frames.append(pd.DataFrame(label | {"seed": seed, "round": round_ + 1} | values))
+    return pd.concat(frames, ignore_index=True)
+
+
+def collect_bounds(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> dict[Case, float]:
+    """Each case's fair bound, as the mean over the seeds."""
+    return {
+        Case(**label): float(np.load(path).mean())
+        for path, label in zip(paths, labels, strict=True)
+    }
+
+
+def by_seed(rounds: pd.DataFrame) -> pd.DataFrame:
+    """Quality over all rounds and variance over the last ten, for each run and seed."""
+    run = [*CASE, "strategy", "seed"]
+    last = rounds.groupby(run, sort=False).tail(LAST_ROUNDS)
+    quality = rounds.groupby(run, sort=False)["quality"].mean()
+    variance = last.groupby(run, sort=False)["fairness_variance"].mean()
+    return pd.concat([quality, variance], axis=1).reset_index()
+
+
+def summarise(rounds: pd.DataFrame, bounds: dict[Case, float]) -> pd.DataFrame:
+    runs = by_seed(rounds).drop(columns="seed").groupby([*CASE, "strategy"], sort=False)
+    table = runs.mean().reset_index()
+    cases = table[CASE].itertuples(index=False)
+    table["fair_bound"] = [bounds.get(Case(*case), np.nan) for case in cases]
+    return table
+
+
+def write_csv(table: pd.DataFrame, path: str) -> None:
+    """Ten digits: more would show nothing but the order in which sums were taken."""
+    table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def read_csv(path: str) -> pd.DataFrame:
+    """A data set may well be called NA or 2024."""
+    return pd.read_csv(path, dtype={"dataset": str}, keep_default_na=False, na_values=[""])

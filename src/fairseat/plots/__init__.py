@@ -1,0 +1,1 @@
+"""The look and the panels that the paper's figures and `fairseat compare` share."""

@@ -1,0 +1,17 @@
+"""The plot of `fairseat compare`."""
+
+import pandas as pd
+
+from fairseat.plots import panels, style
+
+
+def render_comparison(rounds: pd.DataFrame, bound: float | None, file_format: str) -> bytes:
+    figure = style.new_figure(7, 3.4, font_size=9)
+    quality, variance = figure.subplots(1, 2)
+    panels.draw_quality(quality, rounds, bound)
+    panels.draw_variance(variance, rounds)
+    panels.log_scale(variance)
+    quality.set(xlabel="Round", ylabel=panels.QUALITY)
+    variance.set(xlabel="Round", ylabel=panels.VARIANCE)
+    style.add_legend(figure, set(rounds["strategy"]), bound is not None)
+    return style.render(figure, file_format, dpi=200)

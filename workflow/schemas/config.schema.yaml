@@ -1,0 +1,121 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required:
+  [yelp_source, cities, city_aliases, ratings, filter, capacity, datasets, prediction, seeds, top_n,
+   top_n_values, active_shares, rounds, sensitivity, figures, zenodo]
+properties:
+  yelp_source: { type: [string, "null"], minLength: 1 }
+  cities: { type: [array, integer], minimum: 1, minItems: 1, items: { type: string } }
+  city_aliases: { type: object, additionalProperties: { type: string } }
+  ratings:
+    type: object
+    propertyNames:
+      pattern: '^[^\W_][\w.-]*\Z'
+      description: a name of letters, digits, dots, hyphens and underscores
+    additionalProperties: { type: string }
+  filter:
+    $ref: "#/$defs/filter"
+    required: [min_user_ratings, min_service_ratings, until_stable]
+  capacity: { $ref: "#/$defs/capacity" }
+  datasets:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        filter: { $ref: "#/$defs/filter" }
+        capacity: { $ref: "#/$defs/capacity" }
+        read:
+          type: object
+          additionalProperties: false
+          properties:
+            encoding: { type: string }
+            decimal: { enum: [".", ","] }
+            columns:
+              type: object
+              additionalProperties: false
+              properties:
+                user: { type: string }
+                service: { type: string }
+                rating: { type: string }
+                time: { type: string }
+  prediction:
+    type: object
+    additionalProperties: false
+    required: [candidates, held_out_share]
+    properties:
+      candidates: { $ref: "#/$defs/count" }
+      held_out_share: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
+  seeds: { $ref: "#/$defs/count" }
+  top_n: { $ref: "#/$defs/list_length" }
+  top_n_values:
+    { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/list_length" } }
+  active_shares:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: { type: number, exclusiveMinimum: 0, maximum: 1 }
+  rounds:
+    type: object
+    additionalProperties: false
+    required: [real, synthetic, after_joining]
+    properties:
+      real: { $ref: "#/$defs/count" }
+      synthetic: { $ref: "#/$defs/count" }
+      after_joining: { $ref: "#/$defs/count" }
+  sensitivity: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/capacity" } }
+  figures:
+    type: object
+    additionalProperties: false
+    required: [width, font_size, dpi]
+    properties:
+      width: { type: number, minimum: 3, maximum: 30 }
+      font_size: { type: number, minimum: 4, maximum: 30 }
+      dpi: { type: integer, minimum: 30, maximum: 1200 }
+  zenodo:
+    type: object
+    additionalProperties: false
+    required: [server, publish, record, creators, title, description]
+    properties:
+      server:
+        type: string
+        pattern: "^(sandbox|production|https?://[^@?#]+)$"
+        description: sandbox, production or a server's address
+      publish: { type: boolean }
+      record: { type: [integer, "null"], minimum: 1 }
+      title: { type: string, minLength: 1 }
+      description: { type: string, minLength: 1 }
+      creators:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [name]
+          properties:
+            name: { type: string, minLength: 1 }
+            affiliation: { type: string }
+            orcid: { type: string }
+
+$defs:
+  count: { type: integer, minimum: 1 }
+  # The synthetic data sets have 50 services.
+  list_length: { type: integer, minimum: 1, maximum: 50 }
+  seats: { type: integer, minimum: 0, maximum: 1000000000 }
+  filter:
+    type: object
+    additionalProperties: false
+    properties:
+      min_user_ratings: { type: integer, minimum: 0 }
+      min_service_ratings: { type: integer, minimum: 0 }
+      until_stable: { type: boolean }
+  capacity:
+    type: object
+    additionalProperties: false
+    properties:
+      rule: { enum: [uniform, constant, proportional, file] }
+      low: { $ref: "#/$defs/seats" }
+      high: { $ref: "#/$defs/seats" }
+      seats: { $ref: "#/$defs/seats" }
+      seats_per_rating: { type: number, exclusiveMinimum: 0, maximum: 1000000 }
+      file: { type: [string, "null"] }

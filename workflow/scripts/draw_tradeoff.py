@@ -1,0 +1,9 @@
+from fairseat.paper import tables
+from fairseat.paper.extra_figures import draw_tradeoff
+from fairseat.paper.job import job
+from fairseat.plots.style import save
+
+with job(snakemake):
+    look = snakemake.params.figures
+    figure = draw_tradeoff(tables.read_csv(snakemake.input[0]), look["width"], look["font_size"])
+    save(figure, snakemake.output, look["dpi"])

@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from fairseat.data import own_ratings
+from fairseat.data.filtering import filter_ratings
+from fairseat.paper.job import job
+
+with job(snakemake):
+    ratings = own_ratings.load(Path(snakemake.params.path), **snakemake.params.reading)
+    filter_ratings(ratings, **snakemake.params.filter).to_parquet(snakemake.output[0])

@@ -1,0 +1,14 @@
+import numpy as np
+
+from fairseat.data import synthetic
+from fairseat.paper.inputs import save_candidates
+from fairseat.paper.job import job, write_json
+
+with job(snakemake):
+    name = snakemake.wildcards.dataset
+    problems = [synthetic.generate(name, seed) for seed in range(snakemake.params.seeds)]
+    save_candidates(snakemake.output.candidates, [(one.services, one.scores) for one in problems])
+    np.save(snakemake.output.capacities, [one.capacities for one in problems])
+    users, services = problems[0].services.shape
+    facts = {"dataset": name, "ratings": users * services, "users": users, "services": services}
+    write_json(facts, snakemake.output.facts)

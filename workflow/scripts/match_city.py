@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from fairseat.data.yelp.cities import match_city, read_businesses
+from fairseat.paper.job import job, write_json
+
+with job(snakemake):
+    businesses = read_businesses(Path(snakemake.input.businesses), snakemake.params.aliases)
+    write_json(match_city(businesses, snakemake.params.city)._asdict(), snakemake.output[0])

@@ -1,0 +1,24 @@
+import pandas as pd
+
+from fairseat.data.prediction import Predictor, Ratings, held_out_rmse
+from fairseat.paper.inputs import save_candidates
+from fairseat.paper.job import job, write_json
+
+with job(snakemake):
+    table, settings = pd.read_parquet(snakemake.input[0]), snakemake.params.prediction
+    ratings = Ratings.number(table)
+    rmse, rmse_of_mean = held_out_rmse(ratings, settings["held_out_share"])
+    predictors = (Predictor(ratings, seed) for seed in range(snakemake.params.seeds))
+    save_candidates(
+        snakemake.output.candidates,
+        [predictor.top_candidates(settings["candidates"]) for predictor in predictors],
+    )
+    facts = {
+        "dataset": snakemake.wildcards.dataset,
+        "ratings": len(table),
+        "users": table["user"].nunique(),
+        "services": table["service"].nunique(),
+        "rmse": rmse,
+        "rmse_global_mean": rmse_of_mean,
+    }
+    write_json(facts, snakemake.output.facts)

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from fairseat.data.yelp.cities import largest, read_businesses
+from fairseat.paper.job import job, write_json
+
+with job(snakemake):
+    businesses = read_businesses(Path(snakemake.input[0]), snakemake.params.aliases)
+    write_json(list(largest(businesses, snakemake.params.how_many)), snakemake.output[0])

@@ -1,0 +1,10 @@
+import numpy as np
+
+from fairseat.bound import bound_of
+from fairseat.paper.inputs import load_wishes
+from fairseat.paper.job import job
+
+with job(snakemake):
+    files, wildcards = snakemake.input, snakemake.wildcards
+    wishes = load_wishes(files.candidates, np.load(files.capacities), int(wildcards.top_n))
+    np.save(snakemake.output[0], list(map(bound_of, wishes)))

@@ -1,0 +1,10 @@
+import pandas as pd
+
+from fairseat.data.yelp.releases import PAPER_COUNTS
+from fairseat.paper import tables
+from fairseat.paper.job import job, read_json
+
+with job(snakemake):
+    paper = pd.DataFrame.from_dict(PAPER_COUNTS, orient="index").reindex(snakemake.params.cities)
+    facts = pd.DataFrame(map(read_json, snakemake.input))
+    tables.write_csv(facts.join(paper, on="dataset"), snakemake.output[0])

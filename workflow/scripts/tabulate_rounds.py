@@ -1,0 +1,10 @@
+from fairseat.paper import tables
+from fairseat.paper.job import job
+
+with job(snakemake):
+    rounds = tables.collect_runs(snakemake.input.runs, snakemake.params.runs)
+    bounds = tables.collect_bounds(snakemake.input.bounds, snakemake.params.bounds)
+    fast = rounds.query("experiment == 'conflict' and strategy == 'f-fast'")
+    tables.write_csv(rounds[tables.ROUNDS], snakemake.output.rounds)
+    tables.write_csv(fast[tables.CONVERGENCE], snakemake.output.convergence)
+    tables.write_csv(tables.summarise(rounds, bounds), snakemake.output.summary)

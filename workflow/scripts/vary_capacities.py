@@ -1,0 +1,10 @@
+import numpy as np
+import pandas as pd
+
+from fairseat.data.capacity_rules import draw_capacities
+from fairseat.paper.job import job
+
+with job(snakemake):
+    ratings, params = pd.read_parquet(snakemake.input[0]), snakemake.params
+    by_rule = [draw_capacities(ratings, rule, params.seeds) for rule in params.capacities]
+    np.save(snakemake.output[0], by_rule)

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from fairseat.paper import tables
+from fairseat.paper.job import job, read_json
+from fairseat.paper.report import render_report
+
+with job(snakemake):
+    files = snakemake.input
+    page = render_report(
+        Path(snakemake.params.templates),
+        {
+            name: tables.read_csv(files[name])
+            for name in ("claims", "datasets", "summary", "overbooking")
+        },
+        list(map(Path, files.figures)),
+        snakemake.params.settings,
+        yelp=read_json(files.yelp[0]) if files.yelp else None,
+        spellings={Path(path).stem: read_json(path)["spellings"] for path in files.cities},
+    )
+    Path(snakemake.output[0]).write_text(page, encoding="utf-8")
