@@ -1,4 +1,4 @@
-"""Names and look-ups that the rules share."""
+# Names and look-ups that the rules share.
 
 import re
 

@@ -1,4 +1,4 @@
-"""From ratings, or from a seed, to ranked candidates and capacities."""
+# From ratings, or from a seed, to ranked candidates and capacities.
 
 
 rule filter_insteval:

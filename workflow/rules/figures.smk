@@ -1,4 +1,4 @@
-"""The figures under results/figures."""
+# The figures under results/figures.
 
 
 for experiment in plan.EXPERIMENTS:
@@ -10,7 +10,11 @@ for experiment in plan.EXPERIMENTS:
             runs=later(run_files, [experiment]),
             bounds=later(bound_files, [experiment]),
         output:
-            report(f"results/figures/{experiment}.png", caption=f"../report/{experiment}.rst", category="Figures"),
+            report(
+                f"results/figures/{experiment}.png",
+                caption=f"../report/{experiment}.rst",
+                category="Figures",
+            ),
             f"results/figures/{experiment}.pdf",
         log:
             f"results/logs/draw/{experiment}.log",
@@ -50,7 +54,11 @@ rule draw_sensitivity:
     input:
         TABLES["sensitivity"],
     output:
-        report("results/figures/sensitivity.png", caption="../report/sensitivity.rst", category="Figures"),
+        report(
+            "results/figures/sensitivity.png",
+            caption="../report/sensitivity.rst",
+            category="Figures",
+        ),
         "results/figures/sensitivity.pdf",
     log:
         "results/logs/draw/sensitivity.log",

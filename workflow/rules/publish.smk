@@ -1,4 +1,4 @@
-"""The report page, the bundle and its upload."""
+# The report page, the bundle and its upload.
 
 
 rule write_report:

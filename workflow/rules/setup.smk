@@ -1,4 +1,4 @@
-"""Finds the library and checks the config."""
+# Finds the library and checks the config.
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""A job for each strategy, data set, N and share of users, with all seeds inside it."""
+# A job for each strategy, data set, N and share of users, with all seeds inside it.
 
 
 rule simulate:

@@ -1,4 +1,4 @@
-"""The tables under results/tables."""
+# The tables under results/tables.
 
 
 rule tabulate_rounds:

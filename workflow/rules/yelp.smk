@@ -1,4 +1,4 @@
-"""From `yelp_source` to each city's ratings."""
+# From `yelp_source` to each city's ratings.
 
 
 rule obtain_yelp:

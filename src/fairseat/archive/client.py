@@ -43,7 +43,7 @@ class Client:
         if address.scheme != "https" and address.hostname not in LOOPBACK:
             raise InputError("zenodo.server must be https, or the token would travel in the clear")
 
-    def call(self, method: str, url: str, json: object = None, file: Path | None = None) -> Any:
+    def call(self, method: str, url: str, json: Any = None, file: Path | None = None) -> Any:
         """The reply's JSON. A POST is repeated only after a 429, which says it was not done."""
         url = self.base + url if url.startswith("/") else url
         if urlsplit(url)[:2] != urlsplit(self.base)[:2]:
@@ -69,7 +69,7 @@ class Client:
             web.wait_before_retry(attempt, headers)
         raise Unanswered(f"Zenodo failed at {what}: {cause}")
 
-    def _send(self, method: str, url: str, json: object, file: Path | None) -> requests.Response:
+    def _send(self, method: str, url: str, json: Any, file: Path | None) -> requests.Response:
         with file.open("rb") if file else nullcontext() as body:
             return requests.request(
                 method,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from fairseat.daily.scores import require_columns
 from fairseat.errors import InputError, name_some
 from fairseat.problem import seat_counts
 
-CapacitiesLike = pd.DataFrame | pd.Series | Mapping[Any, float] | float
+CapacitiesLike: TypeAlias = pd.DataFrame | pd.Series | Mapping[Any, float] | float
 
 
 @dataclass(frozen=True)

@@ -64,13 +64,15 @@ def quality_levels_off(rows: pd.DataFrame) -> Finding:
     _require({10, 20} <= set(rows["top_n"]), "N = 10 and N = 20")
     quality = _quality(rows, "top_n")[["ilp", "f-fast"]]
     means = quality.groupby("top_n").mean()
-    rises = (means.diff().dropna() > 0).all()
-    holds = rises.all() and (means.loc[20] / means.loc[10] < 1.05).all()
+    # An unchanged optimum differs by rounding errors at most, and has not risen.
+    rises = means.pct_change().dropna() > 1e-9
+    holds = rises.all(axis=None) and (means.loc[20] / means.loc[10] < 1.05).all()
     steps = ", ".join(
-        f"{label(name)} {'rises' if up else 'does not rise'}" for name, up in rises.items()
+        f"{label(name)} " + ("rises at each step" if up.all() else f"stalls at N = {up.idxmin()}")
+        for name, up in rises.items()
     )
     growth = 100 * (quality.loc[20] / quality.loc[10] - 1)
-    return Finding(holds, f"{steps} at each step; from 10 to 20: {_each(growth, '%')}")
+    return Finding(holds, f"{steps}; from 10 to 20: {_each(growth, '%')}")
 
 
 def random_falls(rows: pd.DataFrame) -> Finding:
@@ -127,7 +129,9 @@ def newcomer_settles(rows: pd.DataFrame) -> Finding:
     settled = max(unfair, default=0) + 1
     when = f"stays under 0.1 from round {settled}" if settled in means.index else "ends above 0.1"
     at_40 = _each(distance.loc[40, ["d-fast", "random", "ilp"]])
-    return Finding(holds, f"D-FAST {when}; mean abs(F) in round 40: {at_40}")
+    dips = means.index[means["random"] <= 0.1]
+    random = f"first gets under it in round {dips[0]}" if len(dips) else "never gets under it"
+    return Finding(holds, f"D-FAST {when}, Random {random}; mean abs(F) in round 40: {at_40}")
 
 
 def theorems(rows: pd.DataFrame) -> Finding:

@@ -92,7 +92,8 @@ CLAIMS = (
     Claim(
         "D-FAST beats F-FAST in fairness and quality",
         "lower variance and higher quality",
-        "the paired 95% interval excludes 0 in D-FAST's favour, on both, at half the shares or more",
+        "the paired 95% interval excludes 0 in D-FAST's favour, on both, "
+        "at half the shares or more",
         rules.d_fast_beats_f_fast,
         ("dynamics",),
     ),

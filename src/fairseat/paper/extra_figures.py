@@ -31,7 +31,8 @@ def draw_tradeoff(summary: pd.DataFrame, width: float, font_size: float) -> Figu
         axes = figure.add_subplot(lines, COLUMNS, at, xscale="log")
         best = rows["quality"].max()
         for row in rows[rows["fairness_variance"] > panels.ZERO].itertuples():
-            look = style.line_style(row.strategy) | {"markersize": 5.5, "markerfacecolor": "none"}
+            look = style.line_style(row.strategy)
+            look.update(markersize=5.5, markerfacecolor="none")
             axes.plot(row.fairness_variance, 100 * row.quality / best, **look)
         if rows["fair_bound"].notna().any():
             axes.axhline(100 * rows["fair_bound"].max() / best, **style.BOUND)
@@ -57,10 +58,10 @@ def draw_sensitivity(table: pd.DataFrame, width: float, font_size: float) -> Fig
         runs = rows.groupby("strategy", sort=False)
         for turn, (strategy, own) in enumerate(runs):
             loss = 100 * mean_interval(own.groupby("capacities")["loss"]).loc[rules]
-            height = np.arange(len(rules)) + 0.6 * ((turn + 0.5) / len(runs) - 0.5)
+            level = np.arange(len(rules)) + 0.6 * ((turn + 0.5) / len(runs) - 0.5)
             look = style.line_style(strategy) | {"linestyle": ""}
-            axes.hlines(height, loss["low"], loss["high"], color=look["color"], linewidth=1)
-            axes.plot(loss["mean"], height, **look)
+            axes.hlines(level, loss["low"], loss["high"], color=look["color"], linewidth=1)
+            axes.plot(loss["mean"], level, **look)
         axes.axvline(7, **style.BOUND)
         axes.annotate(
             "the paper's 7%", (7, 1), (3, 0), ("data", "axes fraction"), "offset points", va="top"

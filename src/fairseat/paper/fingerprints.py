@@ -20,7 +20,7 @@ UNTRACKED = {PACKAGE / "__init__.py", PACKAGE / "strategies" / "__init__.py"}
 def of_code(script: Path, *modules: str) -> str:
     """Of all library files that the script and the modules import, however indirectly."""
     todo = [*_imports(script), *filter(None, map(_file_of, modules))]
-    seen = set()
+    seen: set[Path] = set()
     while todo:
         if (path := todo.pop()) not in seen | UNTRACKED:
             seen.add(path)

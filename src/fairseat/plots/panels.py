@@ -29,8 +29,11 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, y: str, x: str = "round", log: bo
         step = max(1, len(line) // MARKERS_PER_LINE)
         first = int(step * (turn + 0.5) / len(groups))
         sns.lineplot(
-            x=line.index, y=line["mean"], estimator=None, markevery=(first, step), ax=axes, **style
+            x=line.index, y=line["mean"], estimator=None, ax=axes, **style | {"marker": ""}
         )
+        # Above all lines, or a line would hide the markers of one that it coincides with.
+        style.update(linestyle="", zorder=3)
+        axes.plot(line["mean"].iloc[first::step], **style)
         axes.fill_between(
             line.index, line["low"], line["high"], color=style["color"], alpha=0.15, linewidth=0
         )
@@ -42,13 +45,17 @@ def draw_quality(axes: Axes, rows: pd.DataFrame, bound: float | None) -> None:
     draw_lines(axes, rows, "quality")
     if bound is not None:
         axes.axhline(bound, **BOUND)
+    # Where all strategies agree, a tight scale would magnify mere noise.
+    middle = rows["quality"].mean()
+    axes.update_datalim([(1, 0.98 * middle), (1, 1.02 * middle)])
+    axes.autoscale_view()
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
 def draw_variance(axes: Axes, rows: pd.DataFrame) -> None:
     draw_lines(axes, rows, "fairness_variance", log=True)
     if not (rows["fairness_variance"] > ZERO).any():
-        note = "0 for all:\nno service\nis contested"
+        note = "0 for all\nstrategies"
         axes.text(0.5, 0.5, note, transform=axes.transAxes, ha="center", va="center")
 
 

@@ -56,7 +56,7 @@ def line_style(strategy: str) -> dict[str, Any]:
 
 
 def add_legend(figure: Figure, shown: set[str], bound: bool, lines: bool = True) -> None:
-    plain = {} if lines else {"linestyle": ""}
+    plain: dict[str, Any] = {} if lines else {"linestyle": ""}
     handles = [
         Line2D([], [], label=strategies.label(name), **line_style(name) | plain)
         for name in strategies.REGISTER

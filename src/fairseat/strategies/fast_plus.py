@@ -24,7 +24,7 @@ SWEEPS = 2
 # In a list of n contested wishes, 1 + n // LONG_LIST are weighed together, up to MOST_WEIGHED.
 LONG_LIST = 6
 MOST_WEIGHED = 3
-# The leeway for users who come and go is complete when they miss this share of the rounds.
+# The leeway shrinks as seats get scarce, unless users miss this share of the rounds.
 FULL_LEEWAY_ABSENCE = 0.4
 
 
@@ -40,7 +40,7 @@ class Contests(NamedTuple):
 class FastPlus(Strategy):
     """`quality_weight` is V over the mean squared weight of a contested seat, so it has no unit.
 
-    `leeway` is the balance, in seats per unit of worth, that users who come and go may keep.
+    `leeway` is the balance that a user may keep for each unit of their marginal seat's net worth.
     """
 
     def __init__(self, quality_weight: float = 1.2, leeway: float = 4.0) -> None:
@@ -60,11 +60,10 @@ class FastPlus(Strategy):
             step = SET_UP_STEP_SIZE / odds[contests.services].mean()
             ledger.prices = _estimate_prices(contests, odds, round_.demand, step) * weights
 
-        tradeoff = self.quality_weight * np.average(
-            weights[contested] ** 2, weights=round_.demand[contested]
-        )
+        mean_square = np.average(weights[contested] ** 2, weights=round_.demand[contested])
+        tradeoff = self.quality_weight * mean_square
         absence = 1 - (round_.of_present(ledger.attended).mean() + 1) / (ledger.rounds + 1)
-        leeway = self.leeway * min(1.0, absence / FULL_LEEWAY_ABSENCE)
+        leeway = self.leeway * min(1.0, max(mean_square**-0.5, absence / FULL_LEEWAY_ABSENCE))
         excess = round_.of_present(ledger.balances(round_.rates)) - due
         seated, mean_margin = _propose(
             contests, weights, ledger.prices, due, excess, tradeoff, leeway
@@ -228,7 +227,7 @@ def _clear(
     clearing = np.empty(len(order))
     for _ in range(SWEEPS):
         for turn, service in enumerate(order):
-            first, count, size = firsts[service], rivals[service], weights[service]
+            first, count, size = firsts[service], int(rivals[service]), weights[service]
             for at in range(count):
                 user = bidders[first + at]
                 excess[user] -= size * won[first + at]

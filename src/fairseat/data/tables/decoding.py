@@ -75,7 +75,8 @@ def _decode_unmarked(data: bytes, encoding: str | None, path: Path) -> str:
         return data.decode("latin-1")  # Not text at all, which the caller reports.
     if any(not row.isascii() and _is_utf8(row) for row in data.splitlines()):
         raise InputError(
-            f"{path}, line {line}: not UTF-8, unlike other lines. Save it as UTF-8, or set the encoding"
+            f"{path}, line {line}: not UTF-8, unlike other lines. "
+            "Save it as UTF-8, or set the encoding"
         )
     text = _decode(data, "cp1252", path)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)

@@ -50,7 +50,7 @@ def open_member(source: Path, kind: str) -> Iterator[Member]:
         if member is None:
             raise InputError(
                 f"{source} holds no {kind}.json or yelp_academic_dataset_{kind}.json. Give the "
-                "archive as it was downloaded (zip, tar or gzipped tar), or a folder with both files"
+                "archive as it was downloaded (zip, tar or gzipped tar), or a folder with both"
             )
         yield member
 

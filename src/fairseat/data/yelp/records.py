@@ -59,7 +59,8 @@ def _convert(member: Member, record: type[msgspec.Struct], target: Path) -> None
 
 def _blocks(member: Member) -> Iterator[tuple[int, bytes]]:
     """Blocks of whole lines, each with the number of its first."""
-    line, pieces, size = 1, [], 0
+    pieces: list[bytes] = []
+    line, size = 1, 0
     name = member.name.rpartition("/")[2]
     with tqdm(desc=name, total=member.size, unit="B", unit_scale=True, mininterval=2) as progress:
         while True:
