@@ -1,4 +1,4 @@
-"""Reproduces the FAST paper (Wu, Cao and Xu, 2020). docs/workflow.md lists the targets."""
+# Reproduces the FAST paper (Wu, Cao and Xu, 2020). docs/workflow.md lists the targets.
 
 from pathlib import Path
 

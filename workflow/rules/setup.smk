@@ -15,10 +15,11 @@ from snakemake.logging import logger
 from fairseat.errors import InputError
 from fairseat.paper.settings import Settings
 
+# Where the command was typed, which --directory hides. Cluster jobs inherit the variable.
+started_in = os.environ.setdefault("FAIRSEAT_STARTED_IN", os.environ.get("PWD", "."))
+
 try:
-    settings = Settings(
-        config, PROJECT / "workflow/schemas/config.schema.yaml", Path(workflow.workdir_init)
-    )
+    settings = Settings(config, PROJECT / "workflow/schemas/config.schema.yaml", Path(started_in))
 except InputError as error:
     logger.error(str(error))
     sys.exit(2)

@@ -13,7 +13,9 @@ rule simulate:
     resources:
         mem_mb=1000,
     params:
-        rounds=lambda wildcards: settings["rounds"]["synthetic" if wildcards.dataset in plan.SYNTHETIC else "real"],
+        rounds=lambda wildcards: settings["rounds"][
+            "synthetic" if wildcards.dataset in plan.SYNTHETIC else "real"
+        ],
         code=code_with_strategy("simulate"),
     script:
         "../scripts/simulate.py"

@@ -42,7 +42,9 @@ rule tabulate_datasets:
 
 rule tabulate_sensitivity:
     input:
-        lambda _: [rules.simulate_sensitivity.output[0].format(**run) for run in sensitivity_labels(_)],
+        lambda _: [
+            rules.simulate_sensitivity.output[0].format(**run) for run in sensitivity_labels(_)
+        ],
     output:
         TABLES["sensitivity"],
     log:

@@ -77,7 +77,9 @@ checkpoint rank_cities:
 rule match_city:
     input:
         businesses=rules.read_businesses.output[0],
-        ranking=lambda _: [] if isinstance(settings["cities"], list) else checkpoints.rank_cities.get().output,
+        ranking=lambda _: (
+            [] if isinstance(settings["cities"], list) else checkpoints.rank_cities.get().output
+        ),
     output:
         "results/yelp/cities/{dataset}.json",
     log:

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from fairseat.errors import OutputError
 from fairseat.project import PROJECT
@@ -39,4 +40,5 @@ def run(arguments: Namespace) -> None:
         *("--snakefile", str(PROJECT / "Snakefile"), "--directory", str(directory)),
         *arguments.options,
     ]
+    os.environ["FAIRSEAT_STARTED_IN"] = str(Path.cwd())
     os.execv(sys.executable, command)

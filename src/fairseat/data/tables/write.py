@@ -39,7 +39,9 @@ def _delimited(table: pd.DataFrame, delimiter: str) -> bytes:
     def render(quoting: str) -> bytes:
         out = io.BytesIO()
         out.write(f"{delimiter.join(table.columns)}\n".encode())
-        options = arrow_csv.WriteOptions(False, delimiter=delimiter, quoting_style=quoting)
+        options = arrow_csv.WriteOptions(
+            include_header=False, delimiter=delimiter, quoting_style=quoting
+        )
         arrow_csv.write_csv(arrow, out, options)
         return out.getvalue()
 
