@@ -1,0 +1,41 @@
+"""A whole F-FAST round against sorting as many random numbers as there are wishes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.measure import header, row, timed
+from benchmarks.problems import DEMANDS, make_problem
+from fairseat import Problem
+from fairseat.problem import wishes_of
+from fairseat.simulation import Outcome, attendance, play
+
+SCALES = (1, 10, 100)
+ROUNDS = 20
+
+
+def rounds_of(problem: Problem, strategy: str, count: int) -> Iterator[Outcome]:
+    return play(wishes_of(problem), strategy, attendance(len(problem.services), 1, count, 0), 0)
+
+
+def run() -> None:
+    header("users", "demand", "round, ms", "argsort, ms", "ratio")
+    list(rounds_of(make_problem(0.1, "mild"), "f-fast", 2))  # loads the kernels
+    rng = np.random.default_rng(0)
+    for scale in SCALES:
+        for demand in DEMANDS:
+            problem = make_problem(scale, demand)
+            outcomes = rounds_of(problem, "f-fast", ROUNDS + 1)
+            next(outcomes)  # The first also builds the ledger.
+            times = [
+                (timed(next, outcomes)[0], timed(np.argsort, rng.random(problem.services.size))[0])
+                for _ in range(ROUNDS)
+            ]
+            ours, sort = 1000 * np.mean(times, axis=0)
+            row(
+                f"{len(problem.services):,}",
+                demand,
+                f"{ours:.1f}",
+                f"{sort:.1f}",
+                f"{ours / sort:.2f}",
+            )
