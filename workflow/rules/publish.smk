@@ -18,7 +18,6 @@ rule write_report:
     resources:
         mem_mb=1000,
     params:
-        templates=str(PROJECT / "workflow/report"),
         checksum=fingerprints.of_files(sorted((PROJECT / "workflow/report").glob("*.*"))),
         settings={key: value for key, value in settings.shareable().items() if key != "zenodo"},
         code=code("write_report"),
@@ -41,7 +40,6 @@ rule build_bundle:
     resources:
         mem_mb=1000,
     params:
-        project=str(PROJECT),
         settings=settings.shareable(),
         code=lambda _: fingerprints.of_files(code_files(PROJECT).values()),
     script:

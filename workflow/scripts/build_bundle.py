@@ -2,7 +2,8 @@ from pathlib import Path
 
 from fairseat.archive.bundle import build_bundle
 from fairseat.paper.job import job
+from fairseat.project import PROJECT
 
 with job(snakemake):
     results, params = list(map(Path, snakemake.input)), snakemake.params
-    build_bundle(Path(snakemake.output[0]), Path(params.project), results, params.settings)
+    build_bundle(Path(snakemake.output[0]), PROJECT, results, params.settings)

@@ -3,11 +3,12 @@ from pathlib import Path
 from fairseat.paper import tables
 from fairseat.paper.job import job, read_json
 from fairseat.paper.report import render_report
+from fairseat.project import PROJECT
 
 with job(snakemake):
     files = snakemake.input
     page = render_report(
-        Path(snakemake.params.templates),
+        PROJECT / "workflow/report",
         {
             name: tables.read_csv(files[name])
             for name in ("claims", "datasets", "summary", "overbooking")

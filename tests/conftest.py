@@ -1,0 +1,33 @@
+import logging
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from fairseat import web
+from fairseat.cli import main
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests/fixtures"
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    """The pauses that retries ask for; none is taken."""
+    asked = []
+    monkeypatch.setattr(web, "time", SimpleNamespace(sleep=asked.append, time=lambda: 1000))
+    return asked
+
+
+@pytest.fixture
+def cli(capfdbinary, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = main(list(map(str, arguments)))
+        out, err = capfdbinary.readouterr()
+        return SimpleNamespace(code=code, out=out.decode(), err=err.decode())
+
+    yield run
+    logging.getLogger("fairseat").handlers.clear()

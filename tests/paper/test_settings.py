@@ -1,0 +1,52 @@
+import pytest
+import yaml
+
+from fairseat import InputError
+from fairseat.paper.settings import Settings
+from tests.conftest import ROOT
+
+DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
+
+
+def settings(**changes):
+    return Settings(DEFAULTS | changes, ROOT / "workflow/schemas/config.schema.yaml", ROOT)
+
+
+def test_text_from_the_command_line_gets_its_type():
+    typed = settings(top_n_values=["3", "7"], active_shares=1, cities="Toronto", yelp_source="null")
+    assert typed["top_n_values"] == [3, 7]
+    assert repr(typed["active_shares"]) == "[1.0]"
+    assert typed["cities"] == ["Toronto"]
+    assert typed["yelp_source"] is None
+    assert settings(cities=2)["cities"] == 2
+    assert settings(zenodo=DEFAULTS["zenodo"] | {"publish": "false"})["zenodo"]["publish"] is False
+
+
+def test_a_data_sets_own_values_go_on_top():
+    own = {"filter": {"min_user_ratings": "2"}, "capacity": {"rule": "constant", "seats": 4}}
+    both = settings(ratings={"mine": "examples/scores.csv"}, datasets={"mine": own})
+    assert both.filter("mine") == DEFAULTS["filter"] | {"min_user_ratings": 2}
+    assert both.capacity("mine") == {"rule": "constant", "seats": 4}
+    assert both.capacity("insteval") == DEFAULTS["capacity"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"seedz": 3}, r"unknown key 'seedz' \(did you mean 'seeds'"),
+        ({"datasets": {"insteval": {"filtre": {}}}}, "unknown key 'datasets.insteval.filtre'"),
+        ({"datasets": {"instevall": {}}}, "did you mean 'insteval'"),
+        ({"seeds": "ten"}, "seeds: 'ten' is not of type 'integer'"),
+        ({"top_n_values": [51]}, "top_n_values.0: 51 is greater"),
+        ({"active_shares": ["nan"]}, "active_shares.0"),
+        ({"ratings": {"a/b": "x"}}, "must be a name"),
+        ({"ratings": {"insteval": "x"}}, "built-in"),
+        ({"ratings": {"mine": "missing.csv"}}, "ratings.mine: there is no file missing.csv"),
+        ({"capacity": {"rule": "constant"}}, "needs the key 'seats'"),
+        ({"capacity": {"low": 9, "high": 1}}, "above high"),
+        ({"cities": ["Phoenix", "phoenix"]}, "named twice"),
+    ],
+)
+def test_a_bad_setting_is_named(changes, message):
+    with pytest.raises(InputError, match=message):
+        settings(**changes)
