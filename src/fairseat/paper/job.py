@@ -1,5 +1,6 @@
 """What every workflow script runs inside: a log, and errors without tracebacks."""
 
+import gc
 import json
 import logging
 import sys
@@ -18,6 +19,8 @@ def job(snakemake: Any) -> Iterator[None]:
     logger.setLevel(logging.INFO)
     log = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
     logger.handlers, logger.propagate = [log, logging.StreamHandler(sys.stderr)], False
+    # Combing the libraries' objects for garbage, now and on exit, takes a fifth of a small job.
+    gc.freeze()
     start = time.perf_counter()
     try:
         yield
@@ -26,6 +29,7 @@ def job(snakemake: Any) -> Iterator[None]:
         logger.error("Error%s: %s", f" in the data set {dataset}" if dataset else "", error)
         sys.exit(1)
     log.emit(logging.makeLogRecord({"msg": f"Computed in {time.perf_counter() - start:.3f} s"}))
+    gc.freeze()
 
 
 def read_json(path: str) -> Any:
