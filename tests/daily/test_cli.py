@@ -54,7 +54,7 @@ def test_lists_on_stdout_and_messages_on_stderr(site, cli):
         result.out
         == "user,position,service,score,original_position\n007,1,=1+1,2,1\n-abc,1,NA,1,2\n"
     )
-    assert "2 short lists" in result.err
+    assert "short list (under 5 places): 2." in result.err
     assert "write .xlsx" in result.err
     assert site("--round", "monday").out == result.out
     assert rounds(cli) == 1

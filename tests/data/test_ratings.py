@@ -84,6 +84,11 @@ def test_block_scores_equal_surprises_predictions(monkeypatch, unit, offset):
         assert (scores[best >= 0] > 0).all()
 
 
+def test_a_full_table_leaves_nothing_to_recommend():
+    with pytest.raises(InputError, match="nothing left to recommend"):
+        Ratings.number(table("ax ay bx by"))
+
+
 def test_the_predictor_beats_the_global_mean(lecturers):
     svd, mean = held_out_rmse(Ratings.number(lecturers), 0.2)
     assert mean == pytest.approx(lecturers["rating"].std(), rel=0.02)

@@ -18,7 +18,7 @@ def main(argv: list[str] | None = None) -> int:
     messages.setLevel(logging.INFO)
     try:
         import_module(f"{__name__}.{arguments.command}").run(arguments)
-    except FairseatError as error:
+    except (FairseatError, OSError) as error:
         messages.error("fairseat: error: %s", error)
         return EXIT_CODES.get(type(error), 1)
     except MemoryError:

@@ -45,12 +45,12 @@ def run(arguments: Namespace) -> None:
 
     lists = book.lists[number]
     logger.info(
-        "Round %d %s: %s users, %s short lists (fewer than %d places).",
+        "Round %d %s. Users: %s. With a short list (under %d places): %s.",
         number,
         "was recorded before; these are its lists" if recorded else "recorded",
         f"{len(lists.users):,}",
-        f"{lists.short(policy.top_n):,}",
         policy.top_n,
+        f"{lists.short(policy.top_n):,}",
     )
     if not arguments.output or arguments.output.suffix.lower() in (".csv", ".tsv"):
         _warn_of_formulas(table)

@@ -27,6 +27,11 @@ class Ratings(NamedTuple):
         # Quality needs positive scores, so a scale that goes below 0 is moved to start at 1.
         shift = 1 - values.min() if values.min() < 0 else 0
         users, services = (pd.factorize(table[side], sort=True)[0] for side in ("user", "service"))
+        if len(values) == (users.max() + 1) * (services.max() + 1):
+            raise InputError(
+                "every user has rated every service, so there is nothing left to recommend. "
+                "To take the ratings as scores, use `fairseat compare`"
+            )
         return cls(users, services, values + shift)
 
 
@@ -72,8 +77,6 @@ class Predictor:
 def held_out_rmse(ratings: Ratings, share: float) -> tuple[float, float]:
     """The RMSE of the SVD and of the global mean, on a share of ratings that neither has seen."""
     count = len(ratings.values)
-    if count < 2:
-        raise InputError("one rating is too few to fit a predictor")
     held = stream(0, "held out").permutation(count) < np.clip(round(share * count), 1, count - 1)
     train, test = (Ratings(*(column[part] for column in ratings)) for part in (~held, held))
     predictor = Predictor(train, seed=0)

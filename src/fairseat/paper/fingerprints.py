@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from fairseat.data.yelp.archive import KINDS, is_member
 from fairseat.project import PACKAGE
 
 # Tables of contents. Registering a strategy must not rerun the others; rules whose output
@@ -35,7 +36,10 @@ def of_files(paths: Iterable[Path]) -> str:
 def stamp(source: Path) -> list[tuple[int, int]]:
     """Sizes and times stand in for the content of Yelp's gigabytes."""
     files = sorted(source.rglob("*")) if source.is_dir() else [source]
-    return [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
+    named = [file for file in files if any(is_member(file.name, kind) for kind in KINDS)]
+    return [
+        (file.stat().st_size, file.stat().st_mtime_ns) for file in named or files if file.is_file()
+    ]
 
 
 @cache

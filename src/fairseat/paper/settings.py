@@ -62,6 +62,7 @@ class Settings:
         values = deepcopy(self._values)
         if values["yelp_source"] not in (None, "kaggle"):
             values["yelp_source"] = PRIVATE
+        values["sensitivity"] = deepcopy(self.sensitivity)
         values["ratings"] = dict.fromkeys(values["ratings"], PRIVATE)
         for scope in [values, *values["datasets"].values()]:
             if scope.get("capacity", {}).get("file"):

@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple
 
 from fairseat.errors import InputError
 
+KINDS = ("business", "review")
 MAX_DEPTH = 6
 BLOCK_BYTES = 8 << 20
 # RuntimeError is how zipfile refuses encryption and unknown compression.
@@ -26,7 +27,6 @@ class Member(NamedTuple):
 
 
 def is_member(name: str, kind: str) -> bool:
-    """`kind` is business or review."""
     pattern = rf"(yelp_\w*_)?{kind}\.json(\.gz)?"
     return bool(re.fullmatch(pattern, PurePosixPath(name).name, re.IGNORECASE))
 

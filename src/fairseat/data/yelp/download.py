@@ -9,7 +9,14 @@ import urllib3
 from tqdm import tqdm
 
 from fairseat import web
-from fairseat.data.yelp.archive import BLOCK_BYTES, BROKEN, open_member, packaging, verify_wrapping
+from fairseat.data.yelp.archive import (
+    BLOCK_BYTES,
+    BROKEN,
+    KINDS,
+    open_member,
+    packaging,
+    verify_wrapping,
+)
 from fairseat.data.yelp.releases import BY_HAND
 from fairseat.errors import InputError, TransferError
 
@@ -119,7 +126,7 @@ def _receive(reply: requests.Response, partial: Path, start: int, total: int | N
 def _reads_to_its_end(archive: Path) -> bool:
     """Without a stated size, a cut connection looks like the end of the file."""
     try:
-        for kind in ("business", "review"):
+        for kind in KINDS:
             with open_member(archive, kind) as member:
                 while member.stream.read(BLOCK_BYTES):
                     pass

@@ -7,7 +7,7 @@ from typing import Any
 
 from fairseat import web
 from fairseat.data.yelp import releases
-from fairseat.data.yelp.archive import files_to_search, is_member, packaging
+from fairseat.data.yelp.archive import KINDS, files_to_search, is_member, packaging
 from fairseat.data.yelp.download import download
 from fairseat.errors import InputError
 
@@ -28,7 +28,7 @@ def obtain(source: str, downloads: Path) -> dict[str, Any]:
         path = Path(source)
 
     checksums = {}
-    for kind in ("business", "review"):
+    for kind in KINDS:
         for file in files_to_search(path, kind):
             with file.open("rb") as stream:
                 label = kind if is_member(file.name, kind) else "archive"
