@@ -45,7 +45,7 @@ def review_lines(count: int) -> Iterator[bytes]:
             kind == 0, rng.integers(REGULARS, size=size), rng.integers(USERS, size=size)
         )
         business = np.where(
-            kind < 2, rng.integers(BUSY, size=size), rng.integers(BUSY, BUSINESSES, size)
+            kind < 2, rng.integers(BUSY, size=size), rng.integers(CITY_BUSINESSES, BUSINESSES, size)
         )
         stars = np.clip(np.rint(merit[business] + rng.normal(size=size)), 1, 5)
         columns = _ids(size, first + 3), user.tolist(), business.tolist(), stars.tolist()

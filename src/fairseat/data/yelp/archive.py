@@ -14,7 +14,7 @@ from fairseat.errors import InputError
 
 KINDS = ("business", "review")
 MAX_DEPTH = 6
-BLOCK_BYTES = 8 << 20
+BLOCK_BYTES = 2 << 20
 # RuntimeError is how zipfile refuses encryption and unknown compression.
 BROKEN = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile, tarfile.TarError)
 

@@ -2,9 +2,11 @@
 
 import codecs
 from collections.abc import Iterator
+from operator import attrgetter
 from pathlib import Path
 
 import msgspec
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from tqdm import tqdm
@@ -50,7 +52,7 @@ def _convert(member: Member, record: type[msgspec.Struct], target: Path) -> None
                 rows = decoder.decode_lines(block)
             except (ValueError, RecursionError):
                 raise _locate(block, decoder, member.name, first_line) from None
-            columns = [[getattr(row, name) for row in rows] for name in names]
+            columns = [list(map(attrgetter(name), rows)) for name in names]
             writer.write_table(pa.table(columns, schema=schema))
             count += len(rows)
     if not count:
@@ -68,7 +70,7 @@ def _blocks(member: Member) -> Iterator[tuple[int, bytes]]:
                 # Small reads, so that a broken archive is reported close to the line it breaks in.
                 piece = member.stream.read1(1 << 18)  # type: ignore[attr-defined]
             except BROKEN as error:
-                line += sum(piece.count(b"\n") for piece in pieces)
+                line += sum(map(_count_lines, pieces))
                 raise InputError(
                     f"{member.name}, line {line} or just after: the archive is cut short or "
                     f"corrupt ({error}). Download it again"
@@ -85,7 +87,12 @@ def _blocks(member: Member) -> Iterator[tuple[int, bytes]]:
             yield line, block.removeprefix(codecs.BOM_UTF8)
             if not piece:
                 return
-            line, pieces, size = line + block.count(b"\n"), [piece[end:]], len(piece) - end
+            line, pieces, size = line + _count_lines(block), [piece[end:]], len(piece) - end
+
+
+def _count_lines(data: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _locate(block: bytes, decoder: msgspec.json.Decoder, name: str, first_line: int) -> InputError:
