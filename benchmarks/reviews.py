@@ -1,5 +1,6 @@
 """Reading a review file, against `pandas.read_json` in chunks."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -28,6 +29,7 @@ def run() -> None:
         with Path(folder, "review.json").open("wb") as file:
             file.writelines(review_lines(PAPER_REVIEWS))
             size = file.tell()
+        os.sync()  # or writing the file out would compete with the first to read it
         (fast, memory), (slow, _) = (
             run_python("-c", f"from {__name__} import {name}; {name}({folder!r})")
             for name in ("ours", "with_pandas")

@@ -2,8 +2,10 @@
 
 import codecs
 from collections.abc import Iterator
+from io import BufferedIOBase
 from operator import attrgetter
 from pathlib import Path
+from typing import cast
 
 import msgspec
 import numpy as np
@@ -14,7 +16,8 @@ from tqdm import tqdm
 from fairseat.data.yelp.archive import BLOCK_BYTES, BROKEN, Member, open_member, verify_wrapping
 from fairseat.errors import InputError
 
-LONGEST_LINE = 64 << 20
+LONGEST_LINE = 16 << 20
+READ_BYTES = 1 << 18
 
 
 class Business(msgspec.Struct, gc=False):
@@ -46,12 +49,13 @@ def _convert(member: Member, record: type[msgspec.Struct], target: Path) -> None
     names = record.__struct_fields__
     schema = pa.schema([(name, "float64" if name == "stars" else "string") for name in names])
     count = 0
-    with pq.ParquetWriter(target, schema, use_dictionary=False, compression="none") as writer:
+    plain = {"use_dictionary": False, "compression": "none", "write_statistics": False}
+    with pq.ParquetWriter(target, schema, **plain) as writer:
         for first_line, block in _blocks(member):
             try:
                 rows = decoder.decode_lines(block)
             except (ValueError, RecursionError):
-                raise _locate(block, decoder, member.name, first_line) from None
+                raise _locate(bytes(block), decoder, member.name, first_line) from None
             columns = [list(map(attrgetter(name), rows)) for name in names]
             writer.write_table(pa.table(columns, schema=schema))
             count += len(rows)
@@ -59,39 +63,37 @@ def _convert(member: Member, record: type[msgspec.Struct], target: Path) -> None
         raise InputError(f"{member.name}, line 1: the file is empty")
 
 
-def _blocks(member: Member) -> Iterator[tuple[int, bytes]]:
-    """Blocks of whole lines, each with the number of its first."""
-    pieces: list[bytes] = []
-    line, size = 1, 0
+def _blocks(member: Member) -> Iterator[tuple[int, memoryview]]:
+    """Whole lines, with the number of the first, in one buffer that the next block overwrites."""
+    buffer = bytearray(LONGEST_LINE)
+    view, line, filled = memoryview(buffer), 1, 0
+    stream = cast(BufferedIOBase, member.stream)
     name = member.name.rpartition("/")[2]
     with tqdm(desc=name, total=member.size, unit="B", unit_scale=True, mininterval=2) as progress:
-        while True:
+        while filled < len(buffer):
             try:
                 # Small reads, so that a broken archive is reported close to the line it breaks in.
-                piece = member.stream.read1(1 << 18)  # type: ignore[attr-defined]
+                size = stream.readinto1(view[filled : filled + READ_BYTES])
             except BROKEN as error:
-                line += sum(map(_count_lines, pieces))
                 raise InputError(
-                    f"{member.name}, line {line} or just after: the archive is cut short or "
-                    f"corrupt ({error}). Download it again"
+                    f"{member.name}, line {line + _count_lines(view[:filled])} or just after: "
+                    f"the archive is cut short or corrupt ({error}). Download it again"
                 ) from None
-            progress.update(len(piece))
-            size += len(piece)
-            end = piece.rfind(b"\n") + 1
-            if piece and (size < BLOCK_BYTES or not end):
-                if size > LONGEST_LINE:
-                    raise InputError(f"{member.name}, after line {line}: a line does not end")
-                pieces.append(piece)
+            progress.update(size)
+            filled += size
+            end = buffer.rfind(b"\n", 0, filled) + 1 if size else filled
+            if size and (filled < BLOCK_BYTES or not end):
                 continue
-            block = b"".join([*pieces, piece[:end]])
-            yield line, block.removeprefix(codecs.BOM_UTF8)
-            if not piece:
+            start = len(codecs.BOM_UTF8) if buffer.startswith(codecs.BOM_UTF8, 0, end) else 0
+            yield line, view[start:end]
+            if not size:
                 return
-            line, pieces, size = line + _count_lines(block), [piece[end:]], len(piece) - end
+            line, filled = line + _count_lines(view[:end]), filled - end
+            view[:filled] = view[end : end + filled]
+    raise InputError(f"{member.name}, line {line}: the line does not end. The file is corrupt")
 
 
-def _count_lines(data: bytes) -> int:
-    """Several times faster than `bytes.count`."""
+def _count_lines(data: memoryview) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
