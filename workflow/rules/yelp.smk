@@ -12,7 +12,8 @@ rule obtain_yelp:
     resources:
         mem_mb=500,
     params:
-        source=str(settings.yelp_path or settings["yelp_source"]),
+        # A function, or Snakemake would take braces in the name for wildcards.
+        source=lambda _: str(settings.yelp_path or settings["yelp_source"]),
         stamp=settings.yelp_path and fingerprints.stamp(settings.yelp_path),
         code=code("obtain_yelp"),
     script:

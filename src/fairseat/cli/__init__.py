@@ -7,7 +7,7 @@ from importlib import import_module
 from fairseat.cli.parser import parse
 from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
 
-EXIT_CODES = {InputError: 2, LedgerError: 3, OutputError: 4}
+EXIT_CODES: dict[type, int] = {InputError: 2, LedgerError: 3, OutputError: 4}
 INTERRUPTED = 130
 
 
