@@ -7,7 +7,7 @@ READY := .venv/.installed
 .PHONY: all install test lint bench lock clean
 
 all: $(READY)
-	$(BIN)/snakemake --cores all $(ARGS)
+	$(BIN)/snakemake --cores all --rerun-incomplete $(ARGS)
 
 install: $(READY)
 

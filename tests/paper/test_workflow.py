@@ -287,7 +287,7 @@ def test_the_bundle_gives_the_same_rounds_elsewhere_even_when_killed_halfway(run
     assert (tmp_path / "log").read_text().count("Yelp is left out") == 1
 
     snakemake(folder, "--unlock", project=folder)
-    snakemake(folder, target, project=folder)
+    snakemake(folder, target, "--rerun-incomplete", project=folder)
     recorded = (folder / "recorded/tables/rounds.csv").read_text().splitlines()
     public = [line for line in recorded if line.split(",")[1] not in ("mine", "yelp-phoenix")]
     assert (folder / target).read_text().splitlines() == public

@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
 
     chosen = any(option.startswith(SETS_CORES) for option in arguments.options)
     command = [
-        *(sys.executable, "-m", "snakemake"),
+        *(sys.executable, "-m", "snakemake", "--rerun-incomplete"),
         *([] if chosen else ["--cores", "all"]),
         *("--snakefile", str(PROJECT / "Snakefile"), "--directory", str(directory)),
         *arguments.options,
