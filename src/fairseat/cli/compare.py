@@ -41,7 +41,8 @@ def run(arguments: Namespace) -> None:
             )
         names = [name for name in strategies.REGISTER if solvable or name != "ilp"]
         rounds = _simulate(wishes, names, arguments.rounds, arguments.seed)
-        bound = bound_of(wishes) if solvable else None
+        with tqdm(bar_format="solving for the fair bound", leave=False):
+            bound = bound_of(wishes) if solvable else None
         print_bytes(_describe(rounds, bound).encode())
         if file:
             from fairseat.plots.comparison import render_comparison  # Seaborn is slow to import.
