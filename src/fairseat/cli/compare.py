@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
             )
         names = [name for name in strategies.REGISTER if solvable or name != "ilp"]
         rounds = _simulate(wishes, names, arguments.rounds, arguments.seed)
-        with tqdm(bar_format="solving for the fair bound", leave=False):
+        with tqdm(bar_format="solving for the fair bound", leave=False, disable=not solvable):
             bound = bound_of(wishes) if solvable else None
         print_bytes(_describe(rounds, bound).encode())
         if file:
