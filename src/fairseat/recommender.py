@@ -79,8 +79,9 @@ class Recommender:
         new_capacities = self._capacities if capacities is None else check_capacities(capacities)
         self._seats = new_capacities.of(new_scores.services.text)
         self._scores, self._capacities = new_scores, new_capacities
-        self._user_ids = remember(self._user_ids, new_scores.users)
-        self._service_ids = remember(self._service_ids, new_scores.services)
+        if scores is not None:
+            self._user_ids = remember(self._user_ids, new_scores.users)
+            self._service_ids = remember(self._service_ids, new_scores.services)
 
     def _open(self) -> AbstractContextManager[Book]:
         if self._path is None:

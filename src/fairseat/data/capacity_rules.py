@@ -1,4 +1,4 @@
-"""Capacities for services that came with ratings alone."""
+"""Capacities from a file, or by rule for services that came with ratings alone."""
 
 from pathlib import Path
 from typing import Any
@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairseat.daily.capacities import check_capacities
+from fairseat.daily.capacities import Capacities, check_capacities
 from fairseat.data.tables.layout import CAPACITIES
 from fairseat.data.tables.read import read_table
 from fairseat.seeding import stream
+
+
+def read_capacities(path: Path, encoding: str | None, decimal: str | None) -> Capacities:
+    frame, place = read_table(path, CAPACITIES, encoding, decimal)
+    return check_capacities(frame, str(path), place)
 
 
 def draw_capacities(ratings: pd.DataFrame, rule: dict[str, Any], seeds: int) -> np.ndarray:
@@ -25,7 +30,6 @@ def draw_capacities(ratings: pd.DataFrame, rule: dict[str, Any], seeds: int) -> 
         case "proportional":
             seats = np.maximum(1, np.rint(received.to_numpy() * rule["seats_per_rating"]))
         case _:
-            path = Path(rule["file"])
-            frame, place = read_table(path, CAPACITIES, rule.get("encoding"), rule.get("decimal"))
-            seats = check_capacities(frame, str(path), place).of(received.index)
+            given = read_capacities(Path(rule["file"]), rule.get("encoding"), rule.get("decimal"))
+            seats = given.of(received.index)
     return np.tile(seats.astype(np.int64), (seeds, 1))

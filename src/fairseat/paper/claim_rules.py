@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairseat.intervals import mean_interval
 from fairseat.paper.plan import PAPER_STRATEGIES, SYNTHETIC
+from fairseat.paper.tables import since_joining
 from fairseat.strategies import label
 
 
@@ -118,8 +119,7 @@ def d_fast_beats_f_fast(rows: pd.DataFrame) -> Finding:
 
 
 def newcomer_settles(rows: pd.DataFrame) -> Finding:
-    rows = rows.dropna(subset="newcomer_fairness")
-    rows = rows.assign(since=rows["round"] - rows["round"].min() + 1)
+    rows = since_joining(rows)
     _require(rows["since"].max() >= 40, "40 rounds after joining")
     distance = rows.pivot_table("newcomer_fairness", ["since", "seed"], "strategy").abs()
     means = distance.groupby("since").mean()

@@ -8,6 +8,7 @@ import pandas as pd
 from fairseat.data.yelp.releases import PAPER_COUNTS
 from fairseat.paper import claim_rules as rules
 from fairseat.paper.plan import SYNTHETIC
+from fairseat.paper.tables import theorem_rows
 
 REPRODUCED, NOT_REPRODUCED, NOT_RUN = "reproduced", "not reproduced", "not run"
 
@@ -117,9 +118,10 @@ CLAIMS = (
 
 
 def judge_claims(rounds: pd.DataFrame, convergence: pd.DataFrame) -> pd.DataFrame:
-    fast = rounds[(rounds["experiment"] == "conflict") & (rounds["strategy"] == "f-fast")]
     experiments = dict(iter(rounds.groupby("experiment")))
-    experiments["convergence"] = fast.merge(convergence, on=["dataset", "seed", "round"])
+    experiments["convergence"] = theorem_rows(rounds).merge(
+        convergence, on=["dataset", "seed", "round"]
+    )
     return pd.DataFrame(
         [
             (claim.name, dataset, claim.paper, *_verdict(claim, rows))

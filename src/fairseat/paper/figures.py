@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fairseat.paper.plan import Case, dataset_label
-from fairseat.paper.tables import CASE
+from fairseat.paper.tables import CASE, since_joining
 from fairseat.plots import panels, style
 
 MOST_COLUMNS = 5
@@ -82,10 +82,8 @@ def _newcomer(
     cases: dict[Case, pd.DataFrame], _: dict[Case, float], width: float, font_size: float
 ) -> Figure:
     (rows,) = cases.values()
-    rows = rows.dropna(subset="newcomer_fairness")
-    rows = rows.assign(
-        since=rows["round"] - rows["round"].min() + 1, distance=rows["newcomer_fairness"].abs()
-    )
+    rows = since_joining(rows)
+    rows = rows.assign(distance=rows["newcomer_fairness"].abs())
     figure = style.new_figure(width, width * 0.42, font_size)
     signed, distance = figure.subplots(1, 2)
     panels.draw_lines(signed, rows, "newcomer_fairness", x="since")

@@ -34,6 +34,17 @@ def collect_bounds(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> di
     }
 
 
+def theorem_rows(rounds: pd.DataFrame) -> pd.DataFrame:
+    """The runs that the theorems are about: F-FAST with fixed users."""
+    return rounds[(rounds["experiment"] == "conflict") & (rounds["strategy"] == "f-fast")]
+
+
+def since_joining(rounds: pd.DataFrame) -> pd.DataFrame:
+    """The rounds that the newcomer took part in, counted from 1 in the column `since`."""
+    rows = rounds.dropna(subset="newcomer_fairness")
+    return rows.assign(since=rows["round"] - rows["round"].min() + 1)
+
+
 def by_seed(rounds: pd.DataFrame) -> pd.DataFrame:
     """Quality over all rounds and variance over the last ten, for each run and seed."""
     run = [*CASE, "strategy", "seed"]
