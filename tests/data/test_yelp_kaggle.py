@@ -10,7 +10,7 @@ from pathlib import Path
 import kagglehub
 import pytest
 import requests
-from kagglesdk import kaggle_env
+from kagglesdk import KaggleClient, kaggle_env
 
 from fairseat import web
 from fairseat.data.yelp.archive import KINDS, open_member
@@ -166,18 +166,54 @@ def test_a_broken_login_file_is_named(kaggle, tmp_path):
         kaggle.obtain()
 
 
-def test_what_kagglehub_has_downloaded_is_used(kaggle):
-    for name in NAMED:
-        kagglehub.dataset_download(KAGGLE_HANDLE, path=name)
+@pytest.mark.parametrize("hooked", [True, False])
+def test_a_file_that_is_served_as_json_arrives(kaggle, monkeypatch, hooked):
+    """On its own, unless kagglesdk has changed so that it cannot be kept from parsing it."""
+    if not hooked:
+        monkeypatch.delattr(KaggleClient, "http_client")
+
+    def send(request, data, headers):
+        kind = "zip" if "archive.zip" in request.path else "json"
+        request.reply_with_range(data, headers=headers | {"Content-Type": f"application/{kind}"})
+
+    kaggle.send = send
     assert_arrives_whole_and_once(kaggle)
-    assert kaggle.asked == [BUSINESS, REVIEW]
+    assert kaggle.asked == [BUSINESS, REVIEW if hooked else "archive.zip"]
 
 
-def test_what_kagglehub_has_begun_is_finished(kaggle, monkeypatch):
+def kagglehubs_files(cache):
+    files = filter(Path.is_file, (cache / "datasets").rglob("*"))
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+
+@pytest.mark.parametrize(
+    ("paths", "lacking"), [([None], []), ([BUSINESS, REVIEW], []), ([REVIEW], [BUSINESS])]
+)
+def test_what_kagglehub_has_downloaded_is_used_and_left_as_it_is(kaggle, tmp_path, paths, lacking):
+    for path in paths:
+        kagglehub.dataset_download(KAGGLE_HANDLE, path=path)
+    before, kaggle.asked = kagglehubs_files(tmp_path), []
+    assert_arrives_whole_and_once(kaggle)
+    assert kaggle.asked == lacking
+    assert kagglehubs_files(tmp_path) == before
+
+
+def test_what_goes_missing_from_kagglehubs_download_is_fetched(kaggle, tmp_path):
+    folder = Path(kagglehub.dataset_download(KAGGLE_HANDLE))
+    for name in NAMED:
+        (folder / name).unlink()
+        before, kaggle.asked = kagglehubs_files(tmp_path), []
+        assert_arrives_whole_and_once(kaggle)
+        assert kaggle.asked == [name]
+        assert kagglehubs_files(tmp_path) == before
+
+
+def test_what_kagglehub_has_only_begun_is_left_to_it(kaggle, monkeypatch, tmp_path):
     monkeypatch.setattr(kagglehub.clients, "CHUNK_SIZE", 1000)
     send, kaggle.send = kaggle.send, lambda request, data, _: request.reply_with_range(data, 2000)
     with suppress(requests.RequestException):
         kagglehub.dataset_download(KAGGLE_HANDLE, path=REVIEW)
-    kaggle.send = send
+    before, kaggle.send = kagglehubs_files(tmp_path), send
+    assert [data for data, _ in before.values()] == [REVIEWS[:2000]]
     assert_arrives_whole_and_once(kaggle)
-    assert kaggle.server.requests[-1].headers["Range"] == "bytes=2000-"
+    assert kagglehubs_files(tmp_path) == before

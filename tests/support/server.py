@@ -25,6 +25,8 @@ class Request(BaseHTTPRequestHandler):
         if "Range" not in self.headers or self.headers.get("If-Range", tag) != tag:
             return self.reply(200, body, headers, cut_after)
         start = int(self.headers["Range"].removeprefix("bytes=").rstrip("-"))
+        if start >= len(body):
+            return self.reply(416, headers={"Content-Range": f"bytes */{len(body)}"})
         headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
         return self.reply(206, body[start:], headers, cut_after)
 

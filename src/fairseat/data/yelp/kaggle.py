@@ -1,21 +1,24 @@
 """Yelp's data from Kaggle. kagglehub logs in and finds the files, and we fetch them.
 
-Its own download can hang for ever, and unpacks all of an archive.
+Its own download can hang for ever, and unpacks all of an archive. What it has put into its cache
+is only ever read.
 """
 
 import logging
 import os
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from threading import Thread
-from typing import cast
+from typing import Any, cast
 
 import requests
 from kagglehub.cache import Cache
 from kagglehub.clients import build_kaggle_client
 from kagglehub.handle import parse_dataset_handle
 from kagglesdk.datasets.types.dataset_api_service import ApiDownloadDatasetRequest
+from requests.adapters import HTTPAdapter
 
 from fairseat import web
 from fairseat.data.yelp.download import Refusal, Setback, download
@@ -31,17 +34,27 @@ class NotOnItsOwn(Exception):
     """Kaggle serves some files of old versions only within the whole archive."""
 
 
+class Untyped(HTTPAdapter):
+    """Hides the type of the file that the API points to: kagglesdk would load JSON whole."""
+
+    def build_response(self, req: requests.PreparedRequest, resp: Any) -> requests.Response:
+        reply = super().build_response(req, resp)
+        if req.method == "GET":
+            reply.headers.pop("Content-Type", None)
+        return reply
+
+
 def download_from_kaggle(cache: Path) -> Path:
     """The folder with the two files, each of which may be zipped, or else the whole archive."""
     root = Path(os.environ.setdefault("KAGGLEHUB_CACHE", str(cache.absolute())))
-    if all(Cache().load_from_cache(DATASET, name) for name in FILES.values()):
+    if all(map(_finished_by_kagglehub, FILES.values())):
         return Path(Cache().get_path(DATASET))
     folder = root / f"yelp-version-{DATASET.version}"
     archive = folder.with_suffix(".zip")
     if not archive.exists():
         try:
             for kind, name in FILES.items():
-                _adopt_unfinished(folder / name)
+                _link_to_kagglehubs(folder / name)
                 download(f"Kaggle's {name}", partial(_locate, name), folder / name, (kind,))
             return folder
         except NotOnItsOwn as missing:
@@ -50,12 +63,18 @@ def download_from_kaggle(cache: Path) -> Path:
     return archive
 
 
-def _adopt_unfinished(target: Path) -> None:
-    """Go on from where a download by kagglehub itself was cut."""
-    begun = Path(Cache().get_path(DATASET, target.name))
-    if begun.is_file() and not target.exists() and not Cache().load_from_cache(DATASET, begun.name):
-        target.parent.mkdir(exist_ok=True)
-        begun.replace(target.with_suffix(".part"))
+def _finished_by_kagglehub(name: str) -> Path | None:
+    """It marks either the single file as complete, or just the whole version."""
+    path = Path(Cache().get_path(DATASET, name))
+    marked = Cache().load_from_cache(DATASET, name) or Cache().load_from_cache(DATASET)
+    return path if marked and path.is_file() else None
+
+
+def _link_to_kagglehubs(target: Path) -> None:
+    if theirs := _finished_by_kagglehub(target.name):
+        with suppress(OSError):  # The file is there already, or else it gets downloaded.
+            target.parent.mkdir(exist_ok=True)
+            target.symlink_to(theirs.absolute())
 
 
 def _locate(name: str | None) -> str:
@@ -69,6 +88,8 @@ def _locate(name: str | None) -> str:
         raise Setback(f"no answer came in {web.TIMEOUT_SECONDS} seconds") from None
     except requests.HTTPError as error:
         raise _explain(cast(requests.Response, error.response), name) from None
+    except requests.JSONDecodeError:
+        raise NotOnItsOwn(name) if name else Refusal("was answered with broken JSON") from None
     except requests.RequestException:
         raise
     except (OSError, ValueError) as error:
@@ -86,6 +107,9 @@ def _ask(name: str | None, answer: Future[requests.Response]) -> None:
         request.file_name = name
     try:
         with build_kaggle_client() as client:
+            with suppress(AttributeError):  # The session is private to kagglesdk.
+                for scheme in ("http://", "https://"):
+                    client.http_client()._session.mount(scheme, Untyped())
             reply = client.datasets.dataset_api_client.download_dataset(request)
             reply.close()
         answer.set_result(reply)
