@@ -14,15 +14,16 @@ PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
 
 
 def wait_before_retry(attempt: int, headers: Mapping[str, str] | None = None) -> None:
-    """As long as the server asks, or else twice as long as the last time."""
+    """Twice as long as the last time, or longer if the server asks for that."""
     headers = headers or {}
-    seconds = 2.0 ** (attempt - 1)
-    if headers.get("Retry-After", "").isdecimal():
-        seconds = float(headers["Retry-After"])
-    elif headers.get("X-RateLimit-Remaining") == "0":
-        reset = headers.get("X-RateLimit-Reset", "")
-        seconds = int(reset) - time.time() if reset.isdecimal() else seconds
-    time.sleep(min(max(seconds, 0.0), LONGEST_WAIT))
+    after, reset = headers.get("Retry-After", ""), headers.get("X-RateLimit-Reset", "")
+    asked = 0.0
+    if after.isdecimal():
+        asked = float(after)
+    elif reset.isdecimal() and headers.get("X-RateLimit-Remaining") == "0":
+        asked = float(reset) - time.time()
+    # A second more, as servers round down.
+    time.sleep(min(max(2.0 ** (attempt - 1), asked + 1), LONGEST_WAIT))
 
 
 def is_url(text: str) -> bool:

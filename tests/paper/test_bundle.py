@@ -12,6 +12,7 @@ import yaml
 
 from fairseat.archive import contents
 from fairseat.archive.bundle import build_bundle
+from fairseat.errors import InputError
 from fairseat.paper.plumbing.settings import Settings
 from tests.conftest import ROOT
 
@@ -20,6 +21,7 @@ RESULTS = ["tables/claims.csv", "figures/a b#1.png", "report.html"]
 CREATORS = [
     {"name": "Family, Given", "affiliation": "An institute", "orcid": "0000-0002-1825-0097"},
     {"name": "Other, Zoë", "affiliation": "An institute"},
+    {"name": "Seats, Inc.", "affiliation": "An institute", "type": "organisation"},
 ]
 
 
@@ -33,9 +35,9 @@ def project(tmp_path, monkeypatch):
     return folder
 
 
-def build(project, where, **changes):
+def build(project, where, creators=CREATORS, **changes):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_bytes()) | changes
-    config["zenodo"]["creators"] = CREATORS
+    config["zenodo"]["creators"] = creators
     settings = Settings(config, ROOT / "workflow/schemas/config.schema.yaml", where)
     target = where / "results/archive/bundle.zip"
     results = [where / "results" / name for name in RESULTS]
@@ -122,4 +124,14 @@ def test_the_crate_describes_the_workflow_its_settings_and_outputs(project, tmp_
     assert (values["seeds"], json.loads(values["cities"])) == (3, ["Phoenix", "Toronto"])
     outputs = {output["name"] for output in follow(run, "result")}
     assert outputs == {f"recorded/{name}" for name in RESULTS}
-    assert [author["name"] for author in follow(root, "author")] == ["Family, Given", "Other, Zoë"]
+    authors = {author["name"]: author["@type"] for author in follow(root, "author")}
+    assert authors == {
+        "Family, Given": "Person",
+        "Other, Zoë": "Person",
+        "Seats, Inc.": "Organization",
+    }
+
+
+def test_an_orcid_that_yaml_took_for_a_number_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"creators\.0\.orcid.*in quotes"):
+        build(ROOT, tmp_path, yaml.safe_load("[{name: A, orcid: 0000000215263705}]"))

@@ -67,7 +67,7 @@ def test_creating_is_repeated_only_after_429(zenodo, waits):
     zenodo.faults += [("POST", 429), ("POST", "lost answer")]
     with pytest.raises(TransferError, match="A draft may exist"):
         zenodo.upload()
-    assert waits == [7]
+    assert waits == [8]  # Zenodo rounds its 7 down.
     zenodo.upload(record=1)
     assert state(zenodo) == [(b"one", False)]
 
@@ -194,13 +194,97 @@ def test_metadata_that_zenodo_only_tidies_is_published(zenodo):
     assert saved["person_or_org"]["identifiers"] == [{"scheme": "orcid", "identifier": ORCID}]
 
 
-def test_a_discarded_version_is_started_again_under_the_same_record(zenodo):
+@pytest.mark.parametrize(
+    "orcid", ["000000021694233X", "0000 0002 1694 233x", "orcid.org/000000021694233X/"]
+)
+def test_an_orcid_may_be_written_in_any_usual_way(zenodo, orcid):
+    zenodo.upload(publish=True, creators=[{"name": "A, B", "orcid": orcid}])
+    (saved,) = zenodo.records[1]["metadata"]["creators"]
+    assert saved["person_or_org"]["identifiers"][0]["identifier"] == "0000-0002-1694-233X"
+
+
+@pytest.mark.parametrize(
+    ("creator", "kind", "guessed"),
+    [
+        ({"name": "The Seat Consortium"}, "organizational", True),
+        ({"name": "Seats, Inc.", "type": "organisation"}, "organizational", False),
+        ({"name": "Mononym", "type": "person"}, "personal", False),
+        ({"name": "Given Family", "orcid": ORCID}, "personal", False),
+        ({"name": "Family, Given"}, "personal", False),
+    ],
+)
+def test_a_creator_is_a_person_or_an_organisation(zenodo, caplog, creator, kind, guessed):
+    zenodo.upload(publish=True, creators=[creator])
+    saved = zenodo.records[1]["metadata"]["creators"][0]["person_or_org"]
+    assert (saved["type"], saved["name"]) == (kind, creator["name"])
+    assert ("family_name" in saved) == (kind == "personal")
+    assert ("type: person" in caplog.text) == guessed
+
+
+@pytest.mark.parametrize("record", [None, 1, 1001])
+@pytest.mark.parametrize("begun_in", ["fairseat", "browser"])
+def test_a_discarded_version_is_started_again_under_the_same_record(zenodo, begun_in, record):
     zenodo.upload(publish=True)
-    zenodo.upload(b"two")
-    del zenodo.records[2]
-    zenodo.upload(b"three")
-    assert state(zenodo) == [(b"one", True), (b"three", False)]
+    for content in (b"two", b"three"):
+        for _ in range(2):
+            if begun_in == "browser":
+                zenodo.new_version(1)
+            else:
+                zenodo.upload(b"discarded", record=record)
+            zenodo.discard(max(zenodo.records))
+        zenodo.upload(content, record=record)
+        assert zenodo.upload(content, record=record, publish=True).startswith("Published")
+        assert zenodo.upload(content, record=record).startswith("Already published")
+    assert state(zenodo) == [(b"one", True), (b"two", True), (b"three", True)]
     assert len(concepts(zenodo)) == 1
+
+
+def test_a_configured_draft_that_is_discarded_is_started_again(zenodo):
+    draft = zenodo.new_version(zenodo.create(files={"b.zip": b"zero"}, submitted=True))
+    zenodo.upload(record=draft)
+    zenodo.discard(draft)
+    zenodo.upload(b"two", record=draft)
+    assert zenodo.upload(b"zero", record=draft).startswith("Already published")
+    assert state(zenodo) == [(b"zero", True), (b"two", False)]
+    assert len(concepts(zenodo)) == 1
+
+
+@pytest.mark.parametrize("record", [None, 1, 1001])
+@pytest.mark.parametrize("remembered", [1, 2, 3], ids=["published", "discarded", "begun again"])
+@pytest.mark.parametrize("release", ["1.0", "1.1"])
+def test_a_discard_is_got_past_with_the_memory_of_a_release(zenodo, release, remembered, record):
+    zenodo.discard(zenodo.new_version(zenodo.create(files={"b.zip": b"zero"}, submitted=True)))
+    if remembered == 3:
+        zenodo.new_version(1)
+    key = f"{zenodo.server.url} {record or ''}".strip()
+    concept = {f"all versions of {key}": 1001} if release == "1.1" else {}
+    zenodo.memory.write_text(json.dumps({key: remembered} | concept, indent=1) + "\n")
+    if remembered == 2 and record != 1:  # No number that is known still answers.
+        with pytest.raises(InputError, match=r"set zenodo\.record to the number of a published"):
+            zenodo.upload(record=record)
+        assert len(zenodo.records) == 1
+        record = 1
+    zenodo.upload(record=record, publish=True)
+    assert state(zenodo) == [(b"zero", True), (b"one", True)]
+    assert len(concepts(zenodo)) == 1
+
+
+def test_the_memory_is_written_through_a_link_and_over_no_other_file(zenodo, tmp_path):
+    (tmp_path / "memory.tmp").write_text("mine")
+    zenodo.memory.symlink_to("shared.json")
+    zenodo.upload()
+    assert (tmp_path / "memory.tmp").read_text() == "mine"
+    assert json.loads((tmp_path / "shared.json").read_text())[zenodo.server.url] == 1
+    assert len(list(tmp_path.iterdir())) == 4
+
+
+@pytest.mark.parametrize(
+    "headers", [{"Retry-After": 0}, {"X-RateLimit-Remaining": 0, "X-RateLimit-Reset": 999}]
+)
+def test_a_server_that_asks_for_no_pause_still_gets_growing_ones(waits, headers):
+    with serve(lambda r: r.reply(429, headers=headers)) as server, pytest.raises(TransferError):
+        Client(server.url, TOKEN).call("GET", "/api/records/1")
+    assert waits == [1, 2, 4, 8, 16]
 
 
 @pytest.mark.parametrize("origin", ["browser", "lost answer"])
@@ -228,7 +312,7 @@ def test_record_may_be_the_number_of_all_versions_and_is_not_forgotten_by_mistak
 def test_a_withdrawn_record_is_not_replaced(zenodo):
     zenodo.upload(publish=True)
     zenodo.records[1]["withdrawn"] = True
-    with pytest.raises(TransferError, match="410"):
+    with pytest.raises(InputError, match=r"deleted.*410.*set zenodo\.record"):
         zenodo.upload(b"two")
     assert len(zenodo.records) == 1
 
@@ -260,7 +344,7 @@ def test_a_damaged_memory_is_named(zenodo, text):
 
 def test_a_deleted_draft_is_replaced(zenodo):
     zenodo.upload()
-    zenodo.records.clear()
+    zenodo.discard(1)
     zenodo.upload(b"two")
     assert state(zenodo) == [(b"two", False)]
 

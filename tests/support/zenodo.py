@@ -27,6 +27,7 @@ class FakeZenodo:
         self.records = {}
         self.faults = []  # (pattern of "METHOD path", kind); each strikes once
         self.numbers = 0
+        self.deleted = set()  # numbers that stood for all versions of a record
         self.late = None  # a call that was answered with 504, and is still being worked on
         self.late_by = self.calls_until_late_ends = 0
 
@@ -69,6 +70,8 @@ class FakeZenodo:
             return 201, self.simple(self.create(**from_legacy(json.loads(request.body))))
         api, number, rest = re.fullmatch(r"(\D+)/(\d+)(.*)", request.path).groups()
         number = int(number)
+        if number in self.deleted:
+            raise Refusal(410, "The record has been deleted.")
         view = self.whole if api == R and request.headers["Accept"] == WHOLE else self.simple
         match request.command, api.rpartition("/")[2], rest:
             case "GET", "depositions", "":
@@ -86,7 +89,8 @@ class FakeZenodo:
                 self.find(number, published=True)
                 return 200, view(number)
             case "GET", "records", "/versions/latest":
-                concept = self.records.get(number, {}).get("concept", number)
+                own = number in self.records
+                concept = self.find(number, published=True)["concept"] if own else number
                 location = f"{self.url}{R}/{self.latest(concept)}"
                 return 301, {"status": 301, "location": location}, {"Location": location}
             case "POST", "records", "/versions":
@@ -139,6 +143,13 @@ class FakeZenodo:
         number = self.create(**latest | {"files": {}, "submitted": False})
         self.records[number]["metadata"].pop("version", None)
         return number
+
+    def discard(self, number):
+        """With just one published version, Zenodo also deletes the number of all versions."""
+        concept = self.find(number, published=False)["concept"]
+        del self.records[number]
+        if len(self.versions(concept, published=True)) == 1:
+            self.deleted.add(concept)
 
     def import_files(self, number):
         draft = self.records[number]

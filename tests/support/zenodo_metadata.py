@@ -51,7 +51,14 @@ def validate(metadata):
         if not all(_is_orcid(entry["identifier"]) for entry in person.get("identifiers", [])):
             error(f"creators.{at}.person_or_org.identifiers.0.identifier", "Invalid ORCID.")
             del person["identifiers"]
-        person["name"] = ", ".join(filter(None, map(person.get, ("family_name", "given_name"))))
+        for entry in person.get("identifiers", []):
+            entry["identifier"] = "-".join(
+                re.findall("....", re.sub("[- ]", "", entry["identifier"]))
+            )
+        if not person.get({"personal": "family_name", "organizational": "name"}[person["type"]]):
+            error(f"creators.{at}.person_or_org", "Name cannot be blank.")
+        if person["type"] == "personal":
+            person["name"] = ", ".join(filter(None, map(person.get, ("family_name", "given_name"))))
     if any("id" in right and len(right) > 1 for right in kept.get("rights", [])):
         error("rights", "Only an existing id or free text is accepted, but not both")
         del kept["rights"]

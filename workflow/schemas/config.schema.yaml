@@ -120,7 +120,12 @@ properties:
           properties:
             name: { type: string, minLength: 1 }
             affiliation: { type: string }
-            orcid: { type: string }
+            type: { enum: [person, organisation] }
+            orcid:
+              type: string
+              # YAML reads some ORCIDs without hyphens as octal numbers, which come out shorter.
+              pattern: '^(?!\d{1,15}$)'
+              description: all 16 characters of an ORCID, in quotes if it has no hyphens
 
 $defs:
   paths:

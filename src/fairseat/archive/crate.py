@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from fairseat import __version__
-from fairseat.archive.metadata import PAPER, bare_orcid
+from fairseat.archive.metadata import PAPER, bare_orcid, is_person
 
 DESCRIPTOR = "ro-crate-metadata.json"
 STANDARD = "https://w3id.org/ro/crate/1.1"
@@ -149,11 +149,14 @@ def _people(creators: list[dict[str, str]]) -> tuple[list[Entity], list[Entity]]
     for number, creator in enumerate(creators, 1):
         orcid = bare_orcid(creator)
         address = f"https://orcid.org/{quote(orcid)}" if orcid else f"#creator/{number}"
-        people[address] = {"@id": address, "@type": "Person", "name": creator["name"]}
+        kind, tie = (
+            ("Person", "affiliation") if is_person(creator) else ("Organization", "memberOf")
+        )
+        people[address] = {"@id": address, "@type": kind, "name": creator["name"]}
         if name := creator.get("affiliation"):
             institute = {"@id": f"#affiliation/{quote(name)}", "@type": "Organization"}
             institutes[name] = institute | {"name": name}
-            people[address] |= {"affiliation": _link(institute)}
+            people[address] |= {tie: _link(institute)}
     return list(people.values()), list(institutes.values())
 
 

@@ -35,16 +35,18 @@ def deposit(bundle: Path, zenodo: dict[str, Any], token: str, memory: Path) -> s
 def _deposit(client: Client, bundle: Path, zenodo: dict[str, Any], memory: Memory) -> str:
     checksum = f"md5:{hashlib.md5(bundle.read_bytes(), usedforsecurity=False).hexdigest()}"
     number, published = records.find(client, memory, zenodo["record"])
+    newest = int(published["id"]) if published else None
     # The bundle holds the title, description and creators, so its checksum covers them too.
     if published and records.checksum_in(published, bundle.name) == checksum:
-        memory.keep(number or int(published["id"]), int(published["parent"]["id"]))
+        memory.keep(number or int(published["id"]), int(published["parent"]["id"]), newest)
         return f"Already published: {client.base}/records/{published['id']}"
 
     number = number or records.start_draft(client, memory, published, bundle.name)
     address = f"{RECORDS}/{number}/draft"
     draft = client.call("GET", address)
     records.require_ours(draft, bundle.name)
-    memory.keep(number, int(draft["parent"]["id"]))
+    concept = int(draft["parent"]["id"])
+    memory.keep(number, concept, newest)
     links = client.call("GET", f"{DEPOSITIONS}/{number}")["links"]
     if records.checksum_in(draft, bundle.name) != checksum:
         _upload(client, f"{links['bucket']}/{quote(bundle.name)}", bundle, checksum)
@@ -63,6 +65,7 @@ def _deposit(client: Client, bundle: Path, zenodo: dict[str, Any], memory: Memor
     if not zenodo["publish"]:
         return f"Draft, not published: {links['html']}"
     _publish(client, f"{DEPOSITIONS}/{number}")
+    memory.keep(number, concept, number)
     return f"Published: {client.base}/records/{number}"
 
 

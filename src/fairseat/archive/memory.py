@@ -1,12 +1,15 @@
 """zenodo-deposits.json: which record a folder uploads to, for each server and `zenodo.record`."""
 
 import json
+import secrets
 from pathlib import Path
 
 from fairseat.errors import InputError
 
-# Zenodo gives all versions of a record one more number, which outlives a discarded draft.
+# Zenodo gives all versions of a record one more number, the concept.
 CONCEPT = "all versions of "
+# Zenodo deletes that number with a draft of version 2, so a published version's is kept too.
+PUBLISHED = "a published version of "
 
 
 class Memory:
@@ -29,8 +32,17 @@ class Memory:
         keys = (key.partition(" ") for key in self._numbers)
         return [record for server, _, record in keys if server == self._server and record]
 
-    def keep(self, number: int, concept: int) -> None:
+    def published(self, concept: int) -> int | None:
+        return self._numbers.get(f"{PUBLISHED}{self._server} {concept}")
+
+    def keep(self, number: int, concept: int, published: int | None = None) -> None:
         self._numbers |= {self._key: number, CONCEPT + self._key: concept}
-        unfinished = self.path.with_suffix(".tmp")
-        unfinished.write_text(json.dumps(self._numbers, indent=1) + "\n")
-        unfinished.replace(self.path)
+        if published:
+            self._numbers[f"{PUBLISHED}{self._server} {concept}"] = published
+        target = self.path.resolve()
+        unfinished = target.with_name(f".fairseat-{secrets.token_hex(6)}.tmp")
+        try:
+            unfinished.write_text(json.dumps(self._numbers, indent=1) + "\n")
+            unfinished.replace(target)
+        finally:
+            unfinished.unlink(missing_ok=True)

@@ -1,6 +1,7 @@
 """What a Zenodo record says about the bundle, and whether Zenodo kept it."""
 
 import html
+import logging
 import re
 import unicodedata
 from collections import Counter
@@ -9,6 +10,8 @@ from typing import Any
 
 from fairseat import __version__
 from fairseat.errors import name_some
+
+logger = logging.getLogger(__name__)
 
 LICENCE = "mit"
 PAPER = "2012.02292"
@@ -20,7 +23,10 @@ def deposit_metadata(zenodo: dict[str, Any]) -> dict[str, Any]:
         "upload_type": "software",
         "title": zenodo["title"],
         "description": zenodo["description"],
-        "creators": zenodo["creators"],
+        "creators": [  # That API knows no organisations.
+            {key: value for key, value in creator.items() if key != "type"}
+            for creator in zenodo["creators"]
+        ],
         "version": __version__,
         "license": LICENCE,
         "access_right": "open",
@@ -77,17 +83,33 @@ def losses(sent: dict[str, Any], saved: dict[str, Any]) -> list[str]:
 
 
 def bare_orcid(creator: dict[str, str]) -> str:
-    return creator.get("orcid", "").strip().rstrip("/").rpartition("/")[2]
+    """As Zenodo stores it: in groups of four, without the address."""
+    signs = re.sub(r"[\s-]", "", creator.get("orcid", "")).rstrip("/").rpartition("/")[2]
+    return "-".join(re.findall(".{1,4}", signs.upper()))
+
+
+def is_person(creator: dict[str, str]) -> bool:
+    if "type" in creator:
+        return creator["type"] == "person"
+    return creator["name"].count(",") == 1 or bool(bare_orcid(creator))
 
 
 def _creator(given: dict[str, str]) -> dict[str, Any]:
-    names = given["name"].split(",") if given["name"].count(",") == 1 else [given["name"]]
-    person: dict[str, Any] = {"type": "personal"}
-    person |= zip(("family_name", "given_name"), map(str.strip, names), strict=False)
+    name = given["name"]
+    creator: dict[str, Any] = {"type": "organizational", "name": name}
+    if is_person(given):
+        names = map(str.strip, name.split(",") if name.count(",") == 1 else [name])
+        creator = dict(zip(("family_name", "given_name"), names, strict=False), type="personal")
+    elif "type" not in given:
+        logger.warning(
+            'The creator %r is taken for an organisation. For a person, write "Family, Given" or '
+            "add `type: person`",
+            name,
+        )
     if orcid := bare_orcid(given):
-        person["identifiers"] = [{"scheme": "orcid", "identifier": orcid}]
+        creator["identifiers"] = [{"scheme": "orcid", "identifier": orcid}]
     affiliations = [{"name": given["affiliation"]}] if given.get("affiliation") else []
-    return {"person_or_org": person, "affiliations": affiliations}
+    return {"person_or_org": creator, "affiliations": affiliations}
 
 
 def _bare_terms(value: Any) -> Any:

@@ -13,6 +13,7 @@ logger = logging.getLogger(__name__)
 # Two views of one record. The first takes a file in one call, but simplifies the metadata: it
 # would lose a grant or a subject that was picked in the browser.
 DEPOSITIONS, RECORDS = "/api/deposit/depositions", "/api/records"
+MISSING, DELETED = 404, 410
 
 Record = dict[str, Any]
 
@@ -21,23 +22,26 @@ def find(
     client: Client, memory: Memory, configured: int | None
 ) -> tuple[int | None, Record | None]:
     """The number of the draft to continue, and the newest published version. Changes nothing."""
-    for number in filter(None, (memory.number, configured)):
-        if deposition := _get(client, f"{DEPOSITIONS}/{number}"):
-            latest = f"{RECORDS}/{deposition['conceptrecid']}/versions/latest"
-            if deposition["submitted"]:
-                return None, client.call("GET", latest)
-            return number, _get(client, latest)
-    for concept in filter(None, (memory.concept, configured)):
-        if published := _get(client, f"{RECORDS}/{concept}/versions/latest"):
-            return None, published
+    afresh = f"To start a new record with a DOI of its own, delete {memory.path}"
+    try:
+        if found := _find_known(client, memory, configured):
+            return found
+    except Refused as refusal:
+        if refusal.status != DELETED:
+            raise
+        raise InputError(
+            f"the record was deleted, or the draft of its second version was discarded ({refusal})."
+            f" To continue it, set zenodo.record to the number of a published version: it ends "
+            f"that version's address at {client.base}/me/uploads. {afresh}"
+            f"{' and unset zenodo.record' if configured else ''}"
+        ) from None
 
     if configured:
         raise InputError(f"zenodo.record: {client.base} has no record {configured}")
-    afresh = f"To start a new record with a DOI of its own, delete {memory.path}"
     if memory.number and not memory.concept:
         raise InputError(
-            f"the draft {memory.number} is gone from {client.base}. If it was a new version of a "
-            f"published record, set zenodo.record to that record's number. {afresh}"
+            f"the draft {memory.number} is gone from {client.base}. If it was a new version, "
+            f"set zenodo.record to the number of a published one. {afresh}"
         )
     if memory.number:
         logger.warning("Zenodo's draft %s has been deleted; starting another", memory.number)
@@ -47,6 +51,28 @@ def find(
             f"{' or '.join(earlier)} again. {afresh}"
         )
     return None, None
+
+
+def _find_known(
+    client: Client, memory: Memory, configured: int | None
+) -> tuple[int | None, Record | None] | None:
+    for number in filter(None, (memory.number, configured)):
+        # The configured number may be that of all versions, which is tried below.
+        absent = (MISSING,) if number == memory.number else (MISSING, DELETED)
+        if deposition := _get(client, f"{DEPOSITIONS}/{number}", absent):
+            if deposition["submitted"]:
+                return None, client.call("GET", f"{RECORDS}/{number}/versions/latest")
+            return number, _newest(client, memory, int(deposition["conceptrecid"]), DELETED)
+    for concept in filter(None, (memory.concept, configured)):
+        if published := _newest(client, memory, concept):
+            return None, published
+    return None
+
+
+def _newest(client: Client, memory: Memory, concept: int, *absent: int) -> Record | None:
+    """Asked for by a version's own number if one is known, as the concept's may be deleted."""
+    number = memory.published(concept) or concept
+    return _get(client, f"{RECORDS}/{number}/versions/latest", (MISSING, *absent))
 
 
 def start_draft(client: Client, memory: Memory, published: Record | None, name: str) -> int:
@@ -97,10 +123,10 @@ def checksum_in(record: Record, name: str) -> str | None:
     return record["files"].get("entries", {}).get(name, {}).get("checksum")
 
 
-def _get(client: Client, address: str) -> Record | None:
+def _get(client: Client, address: str, absent: tuple[int, ...]) -> Record | None:
     try:
         return client.call("GET", address)
     except Refused as refusal:
-        if refusal.status != 404:
+        if refusal.status not in absent:
             raise
         return None
