@@ -4,6 +4,7 @@ import logging
 import sys
 from importlib import import_module
 
+from fairseat.cli import memory
 from fairseat.cli.parser import parse
 from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
 
@@ -28,13 +29,20 @@ def main(argv: list[str] | None = None) -> int:
     messages.handlers[0].setFormatter(_Escaping())
     messages.setLevel(logging.INFO)
     try:
+        # A caller with arguments of its own keeps its process, and Snakemake watches its own jobs.
+        own_process = argv is None and arguments.command != "reproduce"
+        if own_process and (code := memory.fork_under_limit()) is not None:
+            return code
         import_module(f"{__name__}.{arguments.command}").run(arguments)
-    except (FairseatError, OSError) as error:
+    except Exception as error:
+        expected = isinstance(error, FairseatError | OSError)
+        if memory.ran_out(error) or (not expected and memory.is_near_limit()):
+            messages.error("fairseat: error: %s", memory.shortage())
+            return 1
+        if not expected:
+            raise
         messages.error("fairseat: error: %s", error)
         return next((code for kind, code in EXIT_CODES.items() if isinstance(error, kind)), 1)
-    except MemoryError:
-        messages.error("fairseat: error: out of memory")
-        return 1
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0

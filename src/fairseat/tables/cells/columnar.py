@@ -47,6 +47,8 @@ def _between(content: bytes, mark: bytes) -> bool:
 def _reported(where: str, kind: str) -> Iterator[None]:
     try:
         yield
+    except MemoryError:  # Arrow's is also an ArrowException.
+        raise
     except (pa.ArrowException, OSError, KeyError, UnicodeDecodeError) as error:
         raise InputError(
             f"{where}: the {kind} file is cut short or corrupt ({escaped(error)})"
