@@ -1,4 +1,8 @@
-"""Compiling kernels with Numba, and keeping the result where nobody else can tamper with it."""
+"""Compiling kernels with Numba, and keeping the result where nobody else can tamper with it.
+
+The cache and the notice lean on private parts of Numba. They only save time and explain a wait, so
+where those parts have changed, kernels are compiled without them.
+"""
 
 import logging
 import os
@@ -10,65 +14,71 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
 
 logger = logging.getLogger(__name__)
+
+_advice: dict[object, str] = {}  # what the notice adds, for each of our kernels
 
 
 def compile_on_first_call(function: Callable) -> Any:
     dispatcher: Any = numba.njit(nogil=True)(function)
+    _advice[dispatcher] = f"With Numba {numba.__version__}, they cannot be kept for later runs."
     # `cache=True` does the same, but fails without a writable folder and trusts any that is.
-    if cache := _private_cache(function):
-        dispatcher._cache = cache
-    _notice.kernels.add(dispatcher)
+    with suppress(Exception):
+        if not (cache := _private_cache(function)):
+            _advice[dispatcher] = (
+                "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that only you "
+                "can write."
+            )
+        elif isinstance(dispatcher._cache, numba.core.caching.NullCache):
+            dispatcher._cache = cache
+            _advice[dispatcher] = "Later runs reuse them."
     return dispatcher
 
 
-class _Notice(event.Listener):
-    """Explains the wait, once. Numba sends no event for what it finds in its cache."""
+with suppress(Exception):
+    from numba.core import event
 
-    def __init__(self) -> None:
-        self.kernels: set[object] = set()
-        self.given = False
+    class _Notice(event.Listener):
+        """Explains the wait, once. Numba sends no event for what it finds in its cache."""
 
-    def on_start(self, started: event.Event) -> None:
-        dispatcher = started.data["dispatcher"]
-        if dispatcher in self.kernels and not self.given:
-            self.given = True
-            logger.info(
-                "Compiling fairseat's inner loops, which takes some seconds. %s",
-                "Later runs reuse them."
-                if dispatcher.stats.cache_path
-                else "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that only you "
-                "can write.",
-            )
+        given = False
 
-    def on_end(self, ended: event.Event) -> None:
-        pass
+        def on_start(self, started: event.Event) -> None:
+            with suppress(Exception):
+                if not self.given and (advice := _advice.get(started.data["dispatcher"])):
+                    self.given = True
+                    logger.info(
+                        "Compiling fairseat's inner loops, which takes some seconds. %s", advice
+                    )
 
+        def on_end(self, ended: event.Event) -> None:
+            pass
 
-_notice = _Notice()
-event.register("numba:compile", _notice)
+    event.register("numba:compile", _Notice())
 
 
-class _ForgivingCache(FunctionCache):
+def _forgiving_cache(function: Callable) -> Any:
     """A damaged file or a full disk costs a compilation, and never the run."""
+    from numba.core.caching import FunctionCache
 
-    def load_overload(self, signature: object, context: object) -> object:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # Unpickling a damaged file can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
+    class ForgivingCache(FunctionCache):
+        def load_overload(self, *arguments: Any, **named: Any) -> object:
+            try:
+                return super().load_overload(*arguments, **named)
+            except Exception:  # Unpickling a damaged file can raise anything.
+                with suppress(Exception):
+                    self.flush()
+                return None
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+        def save_overload(self, *arguments: Any, **named: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(*arguments, **named)
+
+    return ForgivingCache(function)
 
 
-def _private_cache(function: Callable) -> FunctionCache | None:
+def _private_cache(function: Callable) -> Any:
     """Loading a cache runs the code in it, so one that others could have written is passed over."""
     settings: Any = numba.config
     chosen = settings.CACHE_DIR
@@ -76,7 +86,7 @@ def _private_cache(function: Callable) -> FunctionCache | None:
         for folder in _cache_folders(chosen):
             settings.CACHE_DIR = folder
             with suppress(RuntimeError, OSError):  # Numba found nowhere to write.
-                cache = _ForgivingCache(function)
+                cache = _forgiving_cache(function)
                 path = Path(cache.cache_path)
                 if folder != chosen and path.is_relative_to(folder):
                     path.chmod(0o700)  # Numba made it by the umask, which may let a group write.

@@ -8,8 +8,12 @@ order once compiled), and never divides by zero. It calls only kernels of its ow
 Numba's cache watches no other.
 """
 
+import logging  # noqa: F401  Its fork handler must be older than ours, so as to run after it.
+import os
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import partial, update_wrapper
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast, overload
@@ -24,6 +28,27 @@ R = TypeVar("R")
 allowance = 1_200_000
 
 _preparing = threading.RLock()
+_held_for_fork = ExitStack()
+
+
+def _before_fork() -> None:
+    """Wait for a thread that is loading Numba or compiling, which the child could never finish."""
+    _preparing.acquire()
+    with suppress(Exception):  # Numba may not be loaded, and its lock is private.
+        _held_for_fork.enter_context(sys.modules["numba.core.compiler_lock"].global_compiler_lock)
+
+
+def _after_fork() -> None:
+    try:
+        _held_for_fork.close()
+    finally:
+        _preparing.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
+    )
 
 
 class Kernel(Generic[P, R]):

@@ -1,13 +1,17 @@
 """Kernels give the same results plain and compiled, and their cache never gets in the way."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 
 from fairseat import Problem, Recommender, compiler, kernels, simulate
 from fairseat.choices import FILLS
@@ -115,6 +119,63 @@ def test_the_examples_do_not_load_numba(tmp_path, command):
     inputs = [ROOT / "examples/scores.csv", "--capacities", ROOT / "examples/capacities.csv"]
     arguments = [sys.executable, "-c", code, *command, *inputs, "--top-n", "3"]
     subprocess.run(arguments, cwd=tmp_path, check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    ("part", "changed"),
+    [
+        ("numba.core.caching.FunctionCache", None),
+        ("numba.core.caching.FunctionCache.__init__", lambda self, function, more: None),
+        ("numba.core.caching.FunctionCache.cache_path", None),
+        ("numba.core.caching.Cache._load_overload", None),
+        ("numba.core.caching.Cache._save_overload", None),
+        ("numba.core.caching.NullCache", None),
+        ("numba.core.dispatcher.Dispatcher.stats", None),
+        ("numba.core.event.Event.data", property(lambda _: {})),
+    ],
+)
+def test_kernels_run_when_a_private_part_of_numba_changes(monkeypatch, part, changed):
+    monkeypatch.setattr(part, changed)
+    loop = compiler.compile_on_first_call(lambda x: 2 * x)
+    assert loop(21) == 42
+    assert loop.signatures
+
+
+def test_a_cache_that_numba_would_ignore_is_not_promised(monkeypatch):
+    def without_cache(function):
+        dispatcher = njit(function)
+        del dispatcher._cache
+        return dispatcher
+
+    njit = compiler.numba.njit
+    monkeypatch.setattr("numba.njit", lambda **_: without_cache)
+    loop = compiler.compile_on_first_call(lambda x: 2 * x)
+    assert not hasattr(loop, "_cache")
+    assert "cannot be kept" in compiler._advice[loop]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("lock", [kernels._preparing, global_compiler_lock], ids=["ours", "numba"])
+def test_a_child_compiles_though_another_thread_was_at_it_during_the_fork(lock):
+    def hold():
+        with lock:
+            held.set()
+            time.sleep(0.2)
+
+    def work():
+        assert kernel(lambda x: 2 * x).version(compiled=True)(21) == 42
+
+    work()
+    held = threading.Event()
+    threading.Thread(target=hold).start()
+    held.wait()
+    child = multiprocessing.get_context("fork").Process(target=work)
+    child.start()
+    child.join(30)
+    child.kill()
+    assert child.exitcode == 0
+    with ThreadPoolExecutor(1) as pool:  # The parent has given the locks back.
+        pool.submit(work).result(30)
 
 
 SCRIPT = """
