@@ -14,6 +14,7 @@ NAMES = (
     "reviews",
     "workflow",
     "recommend",
+    "reader",
     "start",
     "history",
     "serve",

@@ -18,6 +18,8 @@ DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ,].
 EPOCH = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|1\.\d+[eE]\+?(09|9|12)")
 # How programs and people write that there is no value.
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-")
+# Beyond this many columns, a look at each one would take longer than reading its cells.
+WIDE = 2000
 
 
 def missing(cell: str) -> bool:

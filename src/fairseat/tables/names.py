@@ -63,6 +63,7 @@ LOOSE_WORDS = {
 # What pandas, R, Spark, Polars, DuckDB, Arrow and Excel call columns that nobody has named.
 MADE_UP = re.compile(r"(|v|x|x\.|_c|_|f|col|column|field|var)[ _]?(\d{1,4})", re.IGNORECASE)
 ROW_LABELS = re.compile(r"|unnamed: 0|__index_level_0__|index|\.\.\.1|#", re.IGNORECASE)
+ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 CHOICE_WORDS = {"choice", "choices", "preference", "preferences", "pref", "wish", "option", "pick"}
@@ -145,16 +146,41 @@ def stand_in(name: str, role: str) -> float | None:
     return LOOSE - 1 + order.index(text) / 10 if text in order else None
 
 
+def may_tell(name: str) -> bool:
+    """Whether a name could mark its column as anything but values. Quick for most that cannot."""
+    # No digit matters to a role, so `item 17` and `item 42` share one answer.
+    return _may_tell(name.encode(errors="replace").translate(ZEROS))
+
+
+@lru_cache(4096)
+def _may_tell(masked: bytes) -> bool:
+    name = masked.decode()
+    if ROW_LABELS.fullmatch(name) or "/" in name or "\\" in name:
+        return True
+    parts = words(name)
+    if _known_words().isdisjoint((*parts, "".join(parts))):
+        return False
+    ids = parts[-1] == "id" or stand_in(name, "user") is not None
+    return ids or is_choice(name) or any(standing(name, role) is not None for role in NAMES)
+
+
+@lru_cache
+def _known_words() -> set[str]:
+    others = PREDICTED, PREDICTABLE, CHOICE_WORDS, ORDINALS.split(), ("st", "nd", "rd", "th")
+    ids = ID_ENDINGS, NAME_ENDINGS, ("emailaddress", "fullname", "your")
+    return set().union(*map(_groups, NAMES), *LOOSE_WORDS.values(), *others, *ids)
+
+
 def made_up(names: list[str]) -> bool:
     """0, 1, 2 or V1, V2, V3, perhaps after a column of row labels."""
+    if not all(MADE_UP.fullmatch(name) or ROW_LABELS.fullmatch(name) for name in names):
+        return False
     found = [MADE_UP.fullmatch(name) for name in names if not ROW_LABELS.fullmatch(name)]
     stems = {match and match[1] for match in found}
     counts = [int(match[2]) for match in found if match]
     first = (0,) if stems == {""} else (0, 1)
-    return (
-        len(stems) == 1
-        and None not in stems
-        and any(counts == list(range(start, start + len(counts))) for start in first)
+    return len(stems) == 1 and any(
+        counts == list(range(start, start + len(counts))) for start in first
     )
 
 

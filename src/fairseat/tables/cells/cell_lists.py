@@ -19,10 +19,11 @@ WITH_COMMAS = re.compile(TOKEN + r"""(?:(?!->)[^\s,\[\](){}:=])(?:(?!->)[^,\[\](
 WITH_SPACES = re.compile(TOKEN + r"[^\s,\[\](){}:=]+")
 
 
-def with_cells_unpacked(grid: Grid, bare: bool) -> Grid:
+def with_cells_unpacked(grid: Grid, among: list[int], bare: bool) -> Grid:
     """The grid, with cells that hold lists as nested columns. `bare` ones lack brackets."""
     columns, added = list(grid.columns), {}
-    for at, column in enumerate(grid.columns):
+    for at in among:
+        column = grid.columns[at]
         cells = looks.filled(column.sample)
         bracketed = bool(cells) and all(map(BRACKETED.fullmatch, cells))
         parted = bare and at > 0 and any(re.search(r"[;,| ]", cell) for cell in cells)

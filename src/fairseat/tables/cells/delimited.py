@@ -1,7 +1,6 @@
 """CSV, TSV and their relatives."""
 
 import csv
-import io
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
@@ -14,6 +13,8 @@ from pyarrow import csv as arrow_csv
 
 from fairseat.errors import InputError
 from fairseat.tables import looks
+from fairseat.tables.cells.block import collect_block
+from fairseat.tables.cells.lines import Lines, split
 from fairseat.tables.grid import SAMPLE_CELLS, SAMPLE_ROWS, Cells, Sheet, collect
 
 # The comma comes late, as it may be a decimal one. Spaces are a last resort.
@@ -21,6 +22,7 @@ DELIMITERS = ("::", "|", ";", "\t", ",", " ")
 STAND_IN = "\x1f"  # for "::", since parsers take one character
 LONGEST_FIELD = 1 << 24
 HEAD_BYTES = 1 << 20
+SHORT_COLUMN_BYTES = 1000  # Below this, setting a column up takes Arrow longer than parsing it.
 
 
 def delimited_sheets(data: bytes, where: str) -> list[Sheet]:
@@ -48,8 +50,9 @@ class _Text:
         head: list[list[str]] = []
         cells = 0
         with suppress(csv.Error):  # Under the right delimiter, `_rows` will report it.
-            for row in csv.reader(self._lines(), delimiter=self.character, skipinitialspace=True):
-                head.append([cell.strip() for cell in row])
+            lines = self._plain(split(self.data))
+            for row in csv.reader(lines, delimiter=self.character, skipinitialspace=True):
+                head.append(list(map(str.strip, row)))
                 cells += len(row)
                 if len(head) > SAMPLE_ROWS or (cells > SAMPLE_CELLS and len(head) > 20):
                     break
@@ -74,7 +77,7 @@ class _Text:
         return evident and len(head[0]) > 1 and looks.distinct(firsts)
 
     def load(self, first: int, width: int, wanted: Sequence[int], _ids: Collection[int]) -> Cells:
-        if b'\\"' not in self.data:
+        if b'\\"' not in self.data and not self._is_short_and_wide(wanted):
             return self._regular(first, width, wanted) or self._irregular(first, width, wanted)
         try:
             return self._irregular(first, width, wanted)
@@ -83,8 +86,8 @@ class _Text:
                 return replace(self, escape="\\")._irregular(first, width, wanted)
             raise error
 
-    def _lines(self) -> Iterator[str]:
-        lines = io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline="")
+    def _plain(self, lines: Iterator[str]) -> Iterator[str]:
+        """With a delimiter of one character."""
         if self.delimiter == "::":
             return (line.replace("::", STAND_IN) for line in lines)
         if self.delimiter == " ":
@@ -92,23 +95,38 @@ class _Text:
         return lines
 
     def _irregular(self, first: int, width: int, wanted: Sequence[int]) -> Cells:
-        return collect(self._rows(first, width), wanted, f"{self.where}, line")
+        rows, prefix = self._rows(first, width), f"{self.where}, line"
+        if self._is_short_and_wide(wanted):
+            return collect_block(rows, width, prefix)
+        return collect(rows, wanted, prefix)
+
+    def _is_short_and_wide(self, wanted: Sequence[int]) -> bool:
+        return len(wanted) > looks.WIDE and len(self.data) < SHORT_COLUMN_BYTES * len(wanted)
 
     def _rows(self, first: int, width: int) -> Iterator[tuple[int, list[str]]]:
         """Each row with the line that it starts on."""
         # Strict mode catches a quote that is never closed, but minds padding after a closed one.
         padding = re.compile(rf'" +(?={re.escape(self.character)}|\r|\n|$)')
+        lines, at, read = Lines(self.data, self.delimiter), 0, 0
+
+        def between_rows() -> bool:
+            """Within quotes, blank lines are part of a cell."""
+            return at >= first and reader.line_num == read
+
         reader = csv.reader(
-            (padding.sub('"', line) if '" ' in line else line for line in self._lines()),
+            (
+                padding.sub('"', line) if '" ' in line else line
+                for line in self._plain(lines.read(between_rows))
+            ),
             delimiter=self.character,
             escapechar=self.escape,
             skipinitialspace=True,
             strict=True,
         )
-        line = 1
         try:
-            for at, row in enumerate(reader):
-                if at >= first:
+            for at, row in enumerate(reader, 1):
+                line, read = read + lines.skipped + 1, reader.line_num
+                if at > first:
                     if len(row) > width and any(map(str.strip, row[width:])):
                         raise InputError(
                             f"{self.where}, line {line}: {len(row)} fields where {width} were "
@@ -116,8 +134,8 @@ class _Text:
                             "needs quotes"
                         )
                     yield line, row
-                line = reader.line_num + 1
         except csv.Error as error:
+            line = read + lines.skipped + 1
             raise InputError(
                 f"{self.where}, line {line}: a quote is not closed where its field ends ({error})"
             ) from None
@@ -134,7 +152,11 @@ class _Text:
             table = arrow_csv.read_csv(
                 pa.BufferReader(data),
                 arrow_csv.ReadOptions(
-                    skip_rows=first, column_names=[f"f{at}" for at in range(width)]
+                    skip_rows=first,
+                    column_names=[f"f{at}" for at in range(width)],
+                    block_size=min(
+                        max(1 << 20, width << 10), 1 << 28
+                    ),  # Each block costs a piece for every column.
                 ),
                 arrow_csv.ParseOptions(delimiter=self.character),
                 arrow_csv.ConvertOptions(

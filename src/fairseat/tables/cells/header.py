@@ -14,7 +14,7 @@ TITLE_ROWS = 100
 
 
 def grid_of(sheet: Sheet, request: Request) -> Grid:
-    head, said = sheet.head, request.options.header
+    head, said = [row[: looks.WIDE] for row in sheet.head], request.options.header
     if said is not False and (stacked := _below_stacked_header(sheet, request)):
         return stacked
     if said is not False and (at := _named_row(head, request)) is not None:
@@ -22,7 +22,9 @@ def grid_of(sheet: Sheet, request: Request) -> Grid:
         unsure = request.layout == USERS and at > 0 and any(head[at - 1])
         return grid_from(sheet, at, True, *_title_doubts(head[:at] if unsure else []))
     start = _first_row(head, request)
-    header, doubt = (said, "") if said is not None else is_header(sheet, start, request)
+    header, doubt = (
+        (said, "") if said is not None else is_header(replace(sheet, head=head), start, request)
+    )
     doubts = [doubt] * bool(doubt) + ([] if header else _title_doubts(head[:start]))
     return grid_from(sheet, start, header, *doubts)
 
@@ -40,10 +42,9 @@ def grid_from(sheet: Sheet, start: int, header: bool, *doubts: str) -> Grid:
     top = sheet.head[start] if start < len(sheet.head) else []
     rows = [row for row in sheet.head[start + header :] if any(row)]
     width = len(top) if header or not rows else max(len(top), _usual_width(rows))
-    columns = [
-        Column(top[at] if header else "", [row[at] if at < len(row) else "" for row in rows])
-        for at in range(width)
-    ]
+    padded = [row[:width] + [""] * (width - len(row)) for row in rows]
+    samples = map(list, zip(*padded, strict=True)) if rows else ([] for _ in range(width))
+    columns = list(map(Column, top if header else [""] * width, samples))
     titles = sum(map(any, sheet.head[:start]))
     return Grid(
         sheet.where,
@@ -124,7 +125,7 @@ def _comment(row: list[str]) -> bool:
 
 
 def _width(row: list[str]) -> int:
-    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+    return next((at for at in range(len(row), 0, -1) if row[at - 1]), 0) if any(row) else 0
 
 
 def _usual_width(rows: list[list[str]]) -> int:

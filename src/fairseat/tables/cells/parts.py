@@ -24,13 +24,14 @@ def with_keys(grid: Grid, keys: dict[str, str]) -> Grid:
     width, rows = len(grid.columns), len(grid.columns[0].sample)
 
     def load(wanted: Sequence[int], ids: Collection[int]) -> Cells:
-        cells = grid.load([at for at in wanted if at < width] or [0], ids)
-        zeros = np.zeros(len(next(iter(cells.columns.values()))), np.int32)
+        stored = [at for at in wanted if at < width] or [0]
+        cells = grid.load(stored, ids)
+        zeros = np.zeros(len(cells.columns[stored[0]]), np.int32)
         constants = {
             at: pa.chunked_array([pa.DictionaryArray.from_arrays(zeros, [value])])
             for at, (_, value) in enumerate(added, width)
         }
-        return cells._replace(columns=cells.columns | constants)
+        return cells._replace(columns={at: cells.columns[at] for at in stored} | constants)
 
     columns = [*grid.columns, *(Column(key, [value] * rows) for key, value in added)]
     return replace(grid, columns=columns, load=load)
@@ -108,6 +109,6 @@ def _stacked(pieces: list[pa.ChunkedArray], where: str) -> pa.ChunkedArray:
             pieces = [
                 one.cast(pa.large_list(pa.string()) if nested else "string") for one in pieces
             ]
-        except pa.ArrowException:
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError):
             raise InputError(f"{where}: its files give one column different types") from None
     return pa.chunked_array([chunk for one in pieces for chunk in one.chunks], pieces[0].type)

@@ -1,6 +1,5 @@
 """JSON: one record on each line, or one document in any of the ways that pandas writes it."""
 
-import io
 import json
 import re
 from array import array
@@ -12,6 +11,7 @@ import msgspec
 
 from fairseat.errors import InputError
 from fairseat.tables import names
+from fairseat.tables.cells.lines import Lines
 from fairseat.tables.cells.nesting import column_at, gather, routes_in
 from fairseat.tables.grid import SAMPLE_ROWS, Cells, Grid, escaped
 from fairseat.tables.layout import Request
@@ -60,8 +60,10 @@ def _has_lines(data: bytes) -> bool:
 
 
 def _lines(data: bytes, where: str) -> Iterator[tuple[int, Any]]:
-    for line, text in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8"), 1):
+    lines = Lines(data)
+    for count, text in enumerate(lines.read(), 1):
         if text.strip():
+            line = count + lines.skipped
             yield line, _decode(text, where, line)
 
 

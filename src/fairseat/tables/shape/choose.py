@@ -1,5 +1,8 @@
 """What shape a grid has: a row for each entry, lists, a form of choices, or a matrix."""
 
+from collections.abc import Callable
+from functools import partial
+
 from fairseat.errors import InputError
 from fairseat.tables import looks, names
 from fairseat.tables.cells.cell_lists import with_cells_unpacked
@@ -11,6 +14,7 @@ from fairseat.tables.roles.by_position import plan_by_position
 from fairseat.tables.roles.claims import none_for, row_ids
 from fairseat.tables.shape.forms import form_plan
 from fairseat.tables.shape.matrices import matrix_plan
+from fairseat.tables.shape.wide import columns_to_judge
 
 
 def plan_for(grid: Grid, request: Request) -> Plan:
@@ -18,13 +22,19 @@ def plan_for(grid: Grid, request: Request) -> Plan:
     if not (grid.named or any(any(column.sample) for column in grid.columns)):
         raise NoFit(f"{grid.where} is empty")
     said = request.options.shape
-    if said not in (None, "rows") and len(request.ids) > 1:
-        find = {"choices": form_plan, "lists": _nested_plan}.get(said or "", matrix_plan)
-        if plan := find(grid, request):
+    two_ids = len(request.ids) > 1
+    judged = columns_to_judge(grid) if two_ids else list(range(len(grid.columns)))
+    finders: dict[str, Callable[[Grid, Request], Plan | None]] = {
+        "lists": partial(_nested_plan, judged=judged),
+        "choices": partial(form_plan, judged=judged),
+        "matrix": partial(matrix_plan, judged=judged),
+    }
+    if said not in (None, "rows") and two_ids:
+        if plan := finders.get(said or "", finders["matrix"])(grid, request):
             return plan
         raise NoFit(f"{grid.where} does not have the shape {said!r}: found no columns for it")
     nameless = not grid.named or names.made_up([column.name for column in grid.columns])
-    flat = [at for at, one in enumerate(grid.columns) if not (one.listed or one.nested)]
+    flat = [at for at in judged if not (grid.columns[at].listed or grid.columns[at].nested)]
     rows, ambiguity = Plan(grid, "rows", {}), None
     try:
         rows = rows if nameless else plan_by_name(grid, request, flat)
@@ -32,13 +42,13 @@ def plan_for(grid: Grid, request: Request) -> Plan:
         ambiguity = error
     if _is_complete(rows, request) and not _is_shaky(rows, request):
         return rows
-    others = [_nested_plan, form_plan, matrix_plan] if len(request.ids) > 1 else [_nested_plan]
+    others = list(finders.values()) if two_ids else [finders["lists"]]
     for find in others if said is None else []:
         if plan := find(grid, request):
             return plan
     if _is_complete(rows, request):
         return rows
-    if nameless and len(flat) == len(grid.columns):
+    if nameless and len(flat) == len(judged):
         return plan_by_position(grid, request)
     raise ambiguity or none_for(grid, request, rows.columns)
 
@@ -58,12 +68,12 @@ def _is_shaky(rows: Plan, request: Request) -> bool:
     return looks.words(value.sample) or vague or names.is_choice(service.name)
 
 
-def _nested_plan(grid: Grid, request: Request) -> Plan | None:
+def _nested_plan(grid: Grid, request: Request, judged: list[int]) -> Plan | None:
     """Records within records, and lists of services with or without their scores."""
     two_ids = len(request.ids) > 1
     # Without names, a last column of numbers makes [a] an id.
     if two_ids and (grid.named or not looks.numbers(grid.columns[-1].sample)):
-        grid = with_cells_unpacked(grid, bare=request.options.shape == "lists")
+        grid = with_cells_unpacked(grid, judged, bare=request.options.shape == "lists")
     if not any(column.listed or column.nested for column in grid.columns):
         return None
     every = list(range(len(grid.columns)))

@@ -10,14 +10,14 @@ from fairseat.tables.plan import Plan
 from fairseat.tables.roles.claims import chosen_columns, none_for, row_ids
 
 
-def form_plan(grid: Grid, request: Request) -> Plan | None:
+def form_plan(grid: Grid, request: Request, judged: list[int]) -> Plan | None:
     if request.layout != SCORES:
         return None
     chosen, said = chosen_columns(grid, request), request.options.shape == "choices"
     free = {
-        at: column
-        for at, column in enumerate(grid.columns)
-        if at not in chosen.values() and not column.listed
+        at: grid.columns[at]
+        for at in (range(len(grid.columns)) if said else judged)
+        if at not in chosen.values() and not grid.columns[at].listed
     }
     ranks = {
         at: names.ordinal(one.name) or 0 for at, one in free.items() if names.is_choice(one.name)

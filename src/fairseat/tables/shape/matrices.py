@@ -13,21 +13,22 @@ from fairseat.tables.roles.claims import chosen_columns, is_time, row_ids, stand
 QUESTIONS = (r"(.*?) ?\[(.+)\]", r"((?:\S+ ){2,}?)- (.+)")
 
 
-def matrix_plan(grid: Grid, request: Request) -> Plan | None:
+def matrix_plan(grid: Grid, request: Request, judged: list[int]) -> Plan | None:
     said, chosen = request.options.shape, chosen_columns(grid, request)
     if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(request.ids)):
         return None
     turned = said == "transposed" or (not said and _has_services_in_rows(grid, chosen))
     role = "service" if turned else "user"
     ids = chosen[role] if role in chosen else _id_column(grid, role)
-    spread = [at for at in range(len(grid.columns)) if at != ids and _holds_values(grid, at, role)]
+    asides = {ids, *(at for at in judged if not _holds_values(grid, at, role))}
+    spread = [at for at in range(len(grid.columns)) if at not in asides]
     question, labels = _without_question(
         {at: grid.columns[at].name or str(count) for count, at in enumerate(spread, 1)}
     )
-    if not labels or not (said or _is_evident(grid, request, ids, list(labels), role)):
+    if not labels or not (said or _is_evident(grid, request, ids, list(labels), role, judged)):
         return None
     asked = bool({"rank", "ranking", "order"} & set(names.words(question)))
-    spelt = any(looks.ordinals(grid.columns[at].sample) for at in labels)
+    spelt = any(looks.ordinals(grid.columns[at].sample) for at in judged if at in labels)
     ranks = request.layout == SCORES and (request.options.ranks or asked or spelt)
     doubts = []
     if not said and role not in chosen and not _says_whose(grid.columns[ids], role):
@@ -94,16 +95,17 @@ def _holds_values(grid: Grid, at: int, role: str) -> bool:
 def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:
     """Of `Year, Rank these [Yoga], Rank these [Chess]`, the question, and Yoga and Chess."""
     for pattern in QUESTIONS:
-        found = {
-            at: match for at, title in titles.items() if (match := re.fullmatch(pattern, title))
-        }
+        matches = zip(titles, map(re.compile(pattern).fullmatch, titles.values()), strict=True)
+        found = {at: match for at, match in matches if match}
         for question, count in Counter(match[1] for match in found.values()).most_common(1):
             if count > max(1, len(titles) / 2):
                 return question, {at: one[2] for at, one in found.items() if one[1] == question}
     return "", titles
 
 
-def _is_evident(grid: Grid, request: Request, ids: int, spread: list[int], role: str) -> bool:
+def _is_evident(
+    grid: Grid, request: Request, ids: int, spread: list[int], role: str, judged: list[int]
+) -> bool:
     """One row for each id, and several columns of like numbers, whose names are no roles."""
     corner, columns = grid.columns[ids], [grid.columns[at] for at in spread]
     if len(columns) < 2 or any(looks.times(column.sample) for column in columns[:20]):
@@ -115,7 +117,7 @@ def _is_evident(grid: Grid, request: Request, ids: int, spread: list[int], role:
         return values and bool(names.ROW_LABELS.fullmatch(corner.name))
     if "\\" in corner.name or all(looks.number(column.name) for column in columns):
         return True
-    others = [column for at, column in enumerate(grid.columns) if at != ids]
+    others = [grid.columns[at] for at in judged if at != ids]
     telling = sum(_suggests_rows(column, request, role, len(columns)) for column in others)
     if len(columns) < 10 * telling or not _on_one_scale(columns):
         return False

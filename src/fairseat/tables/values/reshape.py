@@ -1,5 +1,6 @@
 """From any shape to entries: one for each user and service."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow.compute as pc
 from fairseat.errors import InputError
 from fairseat.tables import looks, names
 from fairseat.tables.cells.arrow import decoded
+from fairseat.tables.cells.block import Block
 from fairseat.tables.grid import Cells, Place, counted, quoted
 from fairseat.tables.layout import ID_ROLES, Request
 from fairseat.tables.numbering import is_text, number
@@ -87,7 +89,7 @@ def _from_spread(plan: Plan, cells: Cells, request: Request) -> Entries:
     ((role, at),) = plan.columns.items()
     spread, height = list(plan.spread), len(cells.columns[at])
     form = plan.shape == "choices"
-    stacked = _stacked([cells.columns[one] for one in spread], as_text=form)
+    stacked = _stacked(cells, spread, as_text=form)
     filled = ~is_missing(stacked).reshape(len(spread), height).T
     blanks, doubts = int((~filled).sum()), []
     notes = [f"skipped {counted(blanks, 'empty cell')}"] if blanks else []
@@ -110,7 +112,7 @@ def _from_spread(plan: Plan, cells: Cells, request: Request) -> Entries:
     if form:
         fields["service"], fields["score"] = Field(stacked.take(order), place), labels
         if plan.paired:
-            scores = _stacked([cells.columns[one] for one in plan.paired], as_text=False)
+            scores = _stacked(cells, plan.paired, as_text=False)
             fields["score"] = Field(scores.take(order), place)
     else:
         fields["service" if role == "user" else "user"] = labels
@@ -126,18 +128,23 @@ def _is_timed(plan: Plan) -> bool:
     return any(looks.dates(column.sample) for column in plan.grid.columns[:3])
 
 
-def _stacked(columns: list[pa.ChunkedArray], as_text: bool) -> pa.ChunkedArray:
-    kinds = {column.type for column in columns} - {pa.null()}
+def _stacked(cells: Cells, positions: Sequence[int], as_text: bool) -> pa.ChunkedArray:
+    if isinstance(cells.columns, Block):
+        return cells.columns.stacked(positions)
+    columns = [cells.columns[at] for at in positions]
+    types = {column.type for column in columns}
+    kinds = types - {pa.null()}
     numeric = all(pa.types.is_integer(kind) or pa.types.is_floating(kind) for kind in kinds)
     if numeric and kinds and (len(kinds) == 1 or not as_text):
         kind = kinds.pop() if len(kinds) == 1 else pa.float64()
     else:
         kind = pa.string()
-    chunks = [
-        (decoded(chunk) if pa.types.is_dictionary(chunk.type) else chunk).cast(kind, safe=False)
-        for column in columns
-        for chunk in column.chunks
-    ]
+    chunks = [chunk for column in columns for chunk in column.chunks]
+    if types != {kind}:
+        chunks = [
+            (decoded(chunk) if pa.types.is_dictionary(chunk.type) else chunk).cast(kind, safe=False)
+            for chunk in chunks
+        ]
     return pa.chunked_array([pa.chunked_array(chunks, kind).combine_chunks()])
 
 
