@@ -1,4 +1,11 @@
 # Reproduces the FAST paper (Wu, Cao and Xu, 2020). docs/workflow.md lists the targets.
+# The same as workflow/Snakefile, which is where Snakemake's catalog expects it.
 
-# The workflow is where Snakemake's catalog expects it. `include:` would lose its default target.
-workflow.include("workflow/Snakefile", overwrite_default_target=True)
+
+include: "workflow/rules/stages.smk"
+
+
+rule all:
+    """The verdicts, all tables and figures, and results/report.html."""
+    input:
+        EVERYTHING,

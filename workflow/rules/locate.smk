@@ -1,4 +1,5 @@
-# Finds the project's files, and puts its library on the path.
+# Finds the project's files, and puts its library on the path. Until then nothing in
+# paper/plumbing/ can be imported, so this is the one rule file that uses Snakemake's private parts.
 
 import io
 import os
@@ -7,11 +8,10 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
-from snakemake.sourcecache import HostingProviderFile, LocalGitFile, LocalSourceFile
-
 
 def project_folder(rules_folder):
+    from snakemake.sourcecache import HostingProviderFile, LocalGitFile, LocalSourceFile
+
     if isinstance(rules_folder, LocalSourceFile):
         return Path(rules_folder.get_path_or_uri(secret_free=True)).resolve().parents[1]
     if isinstance(rules_folder, HostingProviderFile):
@@ -36,7 +36,14 @@ def unpacked(repository, rules_folder):
     return (folder / rules_folder.path).parents[1]
 
 
-PROJECT = project_folder(workflow.current_basedir)
+try:
+    PROJECT = project_folder(workflow.current_basedir)
+    (PROJECT / "workflow/rules/locate.smk").stat()
+except (AttributeError, FileNotFoundError, ImportError, TypeError) as error:
+    raise WorkflowError(
+        f"fairseat cannot find its files under this Snakemake: {error}.\n"
+        "Install a version that fairseat's pyproject.toml allows."
+    ) from None
 
 # A checkout or an unpacked bundle runs its own code, whichever fairseat is installed.
 if (PROJECT / "src").is_dir():

@@ -4,24 +4,21 @@ import os
 import sys
 from pathlib import Path
 
-from snakemake.logging import logger
-
 from fairseat.errors import InputError
-from fairseat.paper.plumbing import config_files, console, warm_start
+from fairseat.paper.plumbing import config_files
+from fairseat.paper.plumbing.running import RunningWorkflow
 from fairseat.paper.plumbing.settings import Settings
 
-# The host is the workflow that uses this one as a module, if any does.
-IS_MODULE = not workflow.modifier.is_main_snakefile()
-HOST_RULES = list(workflow.rules)
-HOST_HAS_DEFAULT_TARGET = workflow.default_target is not None
+running = RunningWorkflow(workflow, PROJECT)
 
 # Where the command was typed, which --directory hides. Cluster jobs inherit the variable.
 started_in = os.environ.setdefault("FAIRSEAT_STARTED_IN", os.environ.get("PWD", "."))
 
 # `configfile:` reads only UTF-8, and is skipped in a module that is given a config. In another
-# working directory, the config there goes on top of the project's, unless it is the host's.
+# working directory, the config there goes on top of the project's, unless it is that of a
+# host: a workflow that uses this one as a module.
 layers = [PROJECT / "config/config.yaml"]
-if Path("config/config.yaml").exists() and not PROJECT.samefile(".") and not IS_MODULE:
+if Path("config/config.yaml").exists() and not PROJECT.samefile(".") and not running.is_module:
     layers.append(Path("config/config.yaml"))
 
 try:
@@ -32,14 +29,12 @@ except InputError as error:
     sys.exit(2)
 
 # For `snakemake --report` to show. A module must leave its host's dictionary alone.
-if not IS_MODULE:
+if not running.is_module:
     config.update(merged)
 
-if workflow.is_main_process and not IS_MODULE:
-    console.attach(workflow, Path(started_in))
-    warm_start.use_for(PROJECT / "workflow/scripts")
+running.add_comforts(Path(started_in))
 
-if workflow.is_main_process and not settings["yelp_source"]:
+if running.is_main_process and not settings["yelp_source"]:
     logger.warning(
         "Yelp is left out; InstEval stands in for it. "
         "To add it: --config yelp_source=kaggle (or a URL, or the path of your copy)."

@@ -24,7 +24,7 @@ for figure in FIGURES:
 
     # The first sentence of its caption.
     caption = " ".join((PROJECT / f"workflow/report/{figure}.rst").read_text("utf-8").split())
-    getattr(rules, figure).rule.docstring = re.split(r"(?<=\.) ", caption)[0]
+    running.describe(figure, re.split(r"(?<=\.) ", caption)[0])
 
 
 rule archive:

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from snakemake.common.configfile import load_configfile
+from snakemake.exceptions import WorkflowError
 from snakemake.utils import update_config
-from snakemake_interface_common.exceptions import WorkflowError
 
 from fairseat.errors import InputError
 from fairseat.paper.plumbing.encodings import text_of
+from fairseat.paper.plumbing.hooks import required
+
+with required("read its config"):
+    from snakemake.common.configfile import load_configfile
 
 
 def layered(files: list[Path], on_top: dict[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from fairseat.paper.plumbing import endings
+from fairseat.paper.plumbing import endings, hooks
 
 PROGRESS_LINES = 20
 INTERRUPTED = "Terminating processes on user request"
@@ -45,13 +45,17 @@ class Console(logging.Filter):
         self._errors: list[str] = []
         self._interrupted = False
         self._outcome: list[str] | None = None
+        self._silenced: dict[logging.Handler, int] = {}
 
     def filter(self, record: Any) -> bool:
-        event = getattr(record, "event", None)
-        if event == LogEvent.WORKFLOW_STARTED:
-            self._begin()
-        if self._running:
-            self._follow(event, record, str(record.msg))
+        try:
+            event = getattr(record, "event", None)
+            if event == LogEvent.WORKFLOW_STARTED:
+                self._begin()
+            if self._running:
+                self._follow(event, record, str(record.msg))
+        except Exception as error:
+            self._give_up(error)
         return True
 
     def end(self) -> None:
@@ -64,6 +68,16 @@ class Console(logging.Filter):
         elif self._outcome:
             print(*self._outcome, sep="\n")
 
+    def _give_up(self, error: Exception) -> None:
+        """Hands the screen back to Snakemake, with any errors that were held back."""
+        logger.removeFilter(self)
+        atexit.unregister(self.end)
+        for handler, level in self._silenced.items():
+            handler.setLevel(level)
+        self._outcome = None
+        self.end()
+        hooks.do_without("the brief screen", error)
+
     def _begin(self) -> None:
         asked = self._workflow.output_settings
         self._running = not asked.dryrun
@@ -71,6 +85,7 @@ class Console(logging.Filter):
         self._brief = self._wants_brief and self._running and not chose_output
         for handler in logger.handlers if self._brief else []:
             if not isinstance(handler, logging.FileHandler) and hasattr(handler, "stream"):
+                self._silenced.setdefault(handler, handler.level)
                 handler.setLevel(logging.CRITICAL)
 
     def _follow(self, event: Any, record: Any, message: str) -> None:

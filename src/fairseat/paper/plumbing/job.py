@@ -8,7 +8,7 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +30,12 @@ def job(snakemake: Any) -> Iterator[None]:
     logger.handlers = [logging.FileHandler(snakemake.log[0], "w", "utf-8"), screen]
     logger.propagate = False
     logger.setLevel(logging.INFO)
-    del snakemake.config  # a setting has to come as a param, where a change is noticed
     # Combing the libraries' objects for garbage, now and on exit, takes a fifth of a small job.
     gc.freeze()
     dataset = snakemake.wildcards.get("dataset")
     failure = f"{FAILURE} in the data set {dataset}" if dataset else FAILURE
     try:
+        _hide_config(snakemake)
         for name, value in [*snakemake.wildcards.items(), *snakemake.params.items()]:
             logger.info("With %s: %s", name, _briefly(value))
         _log_files("Read", snakemake.input)
@@ -64,6 +64,17 @@ def read_json(path: str) -> Any:
 
 def write_json(value: object, path: str) -> None:
     Path(path).write_text(json.dumps(value, indent=1) + "\n")
+
+
+def _hide_config(snakemake: Any) -> None:
+    """A setting has to come as a param, where a change is noticed."""
+    with suppress(AttributeError):
+        del snakemake.config
+    if hasattr(snakemake, "config"):
+        raise FairseatError(
+            "this Snakemake lets scripts read the config, where a change would go unnoticed. "
+            "Install a version that fairseat's pyproject.toml allows"
+        )
 
 
 def _briefly(value: object) -> str:

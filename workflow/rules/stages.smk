@@ -1,0 +1,27 @@
+# All rules but the default target, which Snakemake takes only from a Snakefile itself.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "../report/workflow.rst"
+
+
+include: "locate.smk"
+include: "setup.smk"
+include: "common.smk"
+include: "yelp.smk"
+include: "data.smk"
+include: "simulate.smk"
+include: "tables.smk"
+include: "verdicts.smk"
+include: "ours.smk"
+include: "figures.smk"
+include: "publish.smk"
+include: "targets.smk"
+# Last, as it completes every rule above.
+include: "finish.smk"
+
+
+EVERYTHING = [*TABLES.values(), *figure_files(FIGURES), *rules.write_report.output]
