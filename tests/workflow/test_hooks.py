@@ -87,7 +87,8 @@ def test_records_of_plain_params_are_never_trusted(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(*RECORDS_PLAIN_PARAMS)
         assert "has not been recorded" in refusal(tmp_path)
-        assert "may be outdated" in refusal(tmp_path)
+        *_, cause, remedy = refusal(tmp_path).splitlines()
+        assert "may be outdated" in cause and remedy.startswith("Install")
     assert TARGET in pretend(tmp_path, TARGET)[1]
 
 

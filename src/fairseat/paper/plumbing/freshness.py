@@ -10,13 +10,15 @@ decides and records is checked.
 import dataclasses
 import json
 import math
+import sys
 from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 
 from fairseat.paper.plumbing import sources
-from fairseat.paper.plumbing.hooks import required, unsupported
+from fairseat.paper.plumbing.hooks import UnsupportedError, required, unsupported
 from fairseat.strategies import REGISTER
 
 TASK = "keep its results up to date"
@@ -39,9 +41,13 @@ def keep_fresh(workflow: Any, scripts: dict[Any, Path | None]) -> None:
         return answer
 
     def execute_and_check(*more: Any, **named: Any) -> Any:
-        answer = execute(*more, **named)
-        checks.decisions()  # in case they were made somewhere else
-        checks.records()
+        try:
+            answer = execute(*more, **named)
+            checks.decisions()  # in case they were made somewhere else
+            checks.records()
+        except UnsupportedError as error:  # Snakemake would add a traceback
+            logger.error(str(error))
+            sys.exit(1)
         return answer
 
     DAG.update_needrun, workflow.execute = decide_and_check, execute_and_check

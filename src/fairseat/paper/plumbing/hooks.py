@@ -14,8 +14,12 @@ from snakemake.logging import logger
 SUPPORTED = "snakemake>=9.27,<9.28"
 
 
-def unsupported(task: str, cause: str) -> WorkflowError:
-    return WorkflowError(
+class UnsupportedError(WorkflowError):
+    """This Snakemake does not work as a required hook expects."""
+
+
+def unsupported(task: str, cause: str) -> UnsupportedError:
+    return UnsupportedError(
         f"fairseat cannot {task} under Snakemake {snakemake.__version__}: {cause}.\n"
         f"Install a version that it was tested with: pip install '{SUPPORTED}'"
     )
