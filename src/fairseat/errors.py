@@ -26,9 +26,25 @@ class TransferError(FairseatError):
     """A download or an upload that failed."""
 
 
+def shortened(text: object, most: int = 60) -> str:
+    """Both ends of a long text, as long ids often differ only in the last few characters."""
+    text = str(text)
+    return text if len(text) <= most else f"{text[: most - 20]}...{text[-17:]}"
+
+
+def quoted(text: object) -> str:
+    """A user's text for a message: short, and with control characters escaped."""
+    return repr(shortened(text))
+
+
+def escaped(text: object) -> str:
+    """With control characters spelt out, so that they cannot reach a terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text))
+
+
 def name_some(items: Collection[object], most: int = 5) -> str:
     """The first few items, quoted, and how many more there are."""
-    named = ", ".join(repr(str(item)) for item in islice(items, most))
+    named = ", ".join(map(quoted, islice(items, most)))
     return named if len(items) <= most else f"{named} and {len(items) - most:,} more"
 
 
@@ -40,7 +56,7 @@ def did_you_mean(word: object, choices: Iterable[str]) -> str:
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(
-            f"unknown {name} {value!r}{did_you_mean(value, choices)}; "
+            f"unknown {name} {shortened(repr(value))}{did_you_mean(value, choices)}; "
             f"choose from {', '.join(choices)}"
         )
 

@@ -44,6 +44,7 @@ def fill_lists(
 
 def count_crossing_ties(ranked: Ranked, top_n: int) -> int:
     """How many users score their candidates at positions N and N + 1 alike."""
+    top_n = min(top_n, len(ranked.scores))
     beyond = ranked.starts[ranked.stops - ranked.starts > top_n] + top_n
     return int(np.count_nonzero(ranked.scores[beyond] == ranked.scores[beyond - 1]))
 

@@ -18,6 +18,13 @@ from fairseat.problem import NO_SERVICE
 
 # Past this many, the former pairs move to the history, where rounds no longer rewrite them.
 MOST_FORMER = 1 << 20
+# Rows of wishes are N wide up to this N, so that `random` draws the same for any lists.
+LEAST_WIDTH = 20
+
+
+def width_for(top_n: int, longest: int) -> int:
+    """How wide rows of wishes are. An N far beyond the longest list must cost nothing."""
+    return min(top_n, max(longest, LEAST_WIDTH))
 
 
 @dataclass(eq=False)
@@ -27,6 +34,7 @@ class Ledger:
     A pair's counts are those that stand there, plus any in `history`.
     """
 
+    top_n: int
     listed: np.ndarray = field(metadata={"per": "user"})  # the services of the current top N
     granted: np.ndarray = field(metadata={"per": "user"})  # a[i,j]
     wished: np.ndarray = field(metadata={"per": "user"})  # t[i,j]
@@ -45,10 +53,12 @@ class Ledger:
 
     @classmethod
     def empty(cls, top_n: int) -> Self:
+        width = width_for(top_n, 0)
         return cls(
-            listed=np.empty((0, top_n), np.int32),
-            granted=np.empty((0, top_n), np.int32),
-            wished=np.empty((0, top_n), np.int32),
+            top_n=top_n,
+            listed=np.empty((0, width), np.int32),
+            granted=np.empty((0, width), np.int32),
+            wished=np.empty((0, width), np.int32),
             attended=np.empty(0, np.int32),
             last_fairness=np.empty(0),
             last_mean=np.empty(0),
@@ -59,7 +69,7 @@ class Ledger:
         )
 
     @property
-    def top_n(self) -> int:
+    def width(self) -> int:
         return self.listed.shape[1]
 
     def with_lists(self, services: np.ndarray, n_services: int) -> Self:
@@ -70,7 +80,7 @@ class Ledger:
 
     def set_lists(self, services: np.ndarray, n_services: int) -> None:
         """Make `services` the users' top N, adding new users and services and losing no count."""
-        self._grow({"user": len(services), "service": n_services})
+        self._grow({"user": len(services), "service": n_services}, services.shape[1])
         if np.array_equal(self.listed, services):
             return
         before = self.listed
@@ -142,13 +152,14 @@ class Ledger:
         history = self.history.without(np.flatnonzero(~kept))
         return replace(self, **by_user, former=former, history=history)
 
-    def _grow(self, sizes: dict[str, int]) -> None:
+    def _grow(self, sizes: dict[str, int], width: int) -> None:
         for column in fields(self):
             if "per" in column.metadata:
                 old = getattr(self, column.name)
                 blank = NO_SERVICE if column.name == "listed" else 0
-                shape = (sizes[column.metadata["per"]] - len(old), *old.shape[1:])
-                setattr(self, column.name, np.concatenate([old, np.full(shape, blank, old.dtype)]))
+                shape = (sizes[column.metadata["per"]], width)[: old.ndim]
+                added = [(0, new - now) for new, now in zip(shape, old.shape, strict=True)]
+                setattr(self, column.name, np.pad(old, added, constant_values=blank))
 
 
 def seat_weights(rates: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairseat.errors import InputError, require_whole
+from fairseat.errors import InputError, quoted, require_whole
 
 NO_SERVICE = -1
 UNLIMITED = np.iinfo(np.int32).max
@@ -30,8 +30,9 @@ class Wishes:
         unusable[:, 0] |= listed[:, 0] & (self.scores[:, 0] == 0)
         if unusable.any():
             user, slot = np.argwhere(unusable)[0]
+            name = quoted(self.name_user(int(user)))
             raise InputError(
-                f"quality needs positive scores, but user {self.name_user(int(user))!r} has "
+                f"quality needs positive scores, but user {name} has "
                 f"{self.scores[user, slot]:g} at position {slot + 1}. Add a constant above "
                 f"{abs(self.scores[listed].min()):g} to every score, which keeps their order, or "
                 "recommend with f-fast, d-fast or random, which use the order alone"

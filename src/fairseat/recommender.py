@@ -13,15 +13,17 @@ import pandas as pd
 from fairseat.choices import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.daily import keeper
 from fairseat.daily.book import Book
-from fairseat.daily.capacities import Capacities, CapacitiesLike, check_capacities
+from fairseat.daily.capacities import Capacities, CapacitiesLike, TableLike, check_capacities
 from fairseat.daily.catalogue import Catalogue, OwnScores, text_of
 from fairseat.daily.file.store import FileStore
-from fairseat.daily.ids import Ids, remember, restore
+from fairseat.daily.forks import holding_off_forks
+from fairseat.daily.ids import remember, restore
 from fairseat.daily.policy import Inputs, Policy
 from fairseat.daily.scores import Scores, rank_scores
 from fairseat.daily.server import Server
 from fairseat.daily.store import MemoryStore, Store
-from fairseat.errors import InputError
+from fairseat.errors import InputError, shortened
+from fairseat.tables.ids import Ids
 
 
 class _Given(NamedTuple):
@@ -39,14 +41,14 @@ class Recommender:
     """Turns scores into lists that respect capacities and even out over the rounds.
 
     `scores` has the columns user, service and score. `capacities` is a table with the columns
-    service and capacity, a mapping, or one number for all; `math.inf` is unlimited. With `ledger`,
-    a path, rounds are recorded in that file; without it they last as long as the object. Threads
-    may share a Recommender, and processes a ledger file.
+    service and capacity, a mapping, or one number for all; `math.inf` is unlimited. A table may
+    also be a file's path. With `ledger`, a path, rounds are recorded in that file; without it they
+    last as long as the object. Threads may share a Recommender, and processes a ledger file.
     """
 
     def __init__(
         self,
-        scores: pd.DataFrame,
+        scores: TableLike,
         capacities: CapacitiesLike,
         strategy: str = DEFAULT_STRATEGY,
         top_n: int = DEFAULT_TOP_N,
@@ -56,7 +58,8 @@ class Recommender:
         ledger: str | os.PathLike[str] | None = None,
     ) -> None:
         self._policy = Policy(strategy, top_n, fill, seed)
-        ranked, checked = rank_scores(scores), check_capacities(capacities)
+        ranked = rank_scores(scores)
+        checked = check_capacities(capacities, ranked.services.text)
         seats = checked.of(ranked.services.text)
         self._given = _Given(ranked, checked, seats, ranked.users, ranked.services)
         self._store: Store = MemoryStore()
@@ -80,7 +83,7 @@ class Recommender:
         returns the recorded lists and counts nothing. A dry run records nothing.
         """
         name = None if round_id is None else str(round_id)
-        with self._lock:
+        with holding_off_forks(), self._lock:
             given = self._given
             inputs: Inputs | InputError
             try:
@@ -105,7 +108,7 @@ class Recommender:
         if round_id is None:
             raise InputError("serve needs a round_id, such as today's date")
         name = text_of(user, "user")
-        with self._lock:
+        with holding_off_forks(), self._lock:
             if self._server is None:
                 catalogue = Catalogue(self._given.scores, self._given.capacities)
                 self._server = Server(self._store, catalogue, self._policy)
@@ -114,21 +117,22 @@ class Recommender:
             services = server.serve(name, str(round_id), own)
             found, server.warnings = server.warnings, []
             _warn(found)
-            return server.catalogue.as_given(services)
+            return server.catalogue.as_given(services, own)
 
     def fairness(self) -> pd.Series:
         """Top-N Fairness of each user who has taken part: below 0 for those who are owed seats."""
-        with self._lock, keeper.view(self._store) as view:
+        with holding_off_forks(), self._lock, keeper.view(self._store) as view:
             fairness = (view.book if view else Book.empty(1)).fairness_by_user()
             return fairness.set_axis(restore(fairness.index, self._given.users).rename("user"))
 
     def update(
-        self, scores: pd.DataFrame | None = None, capacities: CapacitiesLike | None = None
+        self, scores: TableLike | None = None, capacities: CapacitiesLike | None = None
     ) -> None:
         """Replace all scores, all capacities or both. What each user is owed carries over."""
         new_scores = None if scores is None else rank_scores(scores)
-        new_capacities = None if capacities is None else check_capacities(capacities)
-        with self._lock:
+        services = (new_scores or self._given.scores).services.text
+        new_capacities = None if capacities is None else check_capacities(capacities, services)
+        with holding_off_forks(), self._lock:
             given = self._given
             if new_scores is not None:
                 given = given._replace(
@@ -143,17 +147,17 @@ class Recommender:
 
     def undo(self) -> None:
         """Take back the latest round, exactly, and free its id."""
-        with self._lock:
+        with holding_off_forks(), self._lock:
             keeper.undo(self._store)
 
     def forget(self, users: Iterable[object]) -> None:
         """Erase these users from the ledger. Everyone else is owed what they were."""
         if isinstance(users, str | bytes) or not isinstance(users, Iterable):
-            raise InputError(f"users must be a list of ids, such as [{users!r}]")
+            raise InputError(f"users must be a list of ids, such as [{shortened(repr(users))}]")
         if isinstance(users, pd.DataFrame):
             raise InputError("users must be a list of ids, such as one column of this table")
         names = [text_of(user, "user") for user in users]
-        with self._lock:
+        with holding_off_forks(), self._lock:
             self._server = None
             keeper.forget(self._store, names)
 

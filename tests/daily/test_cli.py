@@ -211,12 +211,9 @@ def test_the_summary_counts_new_ids_and_names_lookalikes_and_ties(site):
 
 
 @pytest.mark.parametrize("top_n", [10**9, 10**30])
-def test_a_huge_n_is_refused(site, cli, top_n):
-    assert cli("compare", *RECOMMEND[1:4], "--top-n", top_n).code == 2
-    result = site("--top-n", top_n)
-    assert result.code == 2
-    assert "no user has more than 2 candidates" in result.err
-    assert not Path("l").exists()
+def test_a_huge_n_gives_the_lists_of_a_small_one(site, cli, top_n):
+    assert cli("compare", *RECOMMEND[1:4], "--top-n", top_n, "--rounds", 2).code == 0
+    assert site("--top-n", 2, "--dry-run").out == site("--top-n", top_n).out
 
 
 def test_a_workbook_that_would_not_open_is_refused_before_the_round(site, cli):

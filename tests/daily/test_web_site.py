@@ -19,6 +19,8 @@ from tests.test_docs import blocks
 @pytest.fixture
 def address(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    with (tmp_path / "scores.csv").open("a") as scores:
+        scores.writelines(f"{user},food-hall,3\n" for user in ("007", "7", "NA"))
     (tmp_path / "lists.py").write_text(blocks(ROOT / "docs/serving.md", "python")[0])
     with socket.create_server(("127.0.0.1", 0)) as listener:
         command = [sys.executable, "-m", "gunicorn", "--workers", "2", "lists:app"]
@@ -40,7 +42,8 @@ def test_two_workers_share_the_seats(address, tmp_path):
             return session.post(f"{address}/{user}", timeout=120)
 
     scores, capacities = (
-        pd.read_csv(tmp_path / f"{name}.csv") for name in ("scores", "capacities")
+        pd.read_csv(tmp_path / f"{name}.csv", keep_default_na=False)
+        for name in ("scores", "capacities")
     )
     users, lists = list(scores["user"].unique()), {}
     with ThreadPoolExecutor(4) as threads:

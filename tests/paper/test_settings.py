@@ -73,3 +73,11 @@ def test_a_folders_capacities_count_unless_the_data_set_has_a_rule(tmp_path):
 def test_a_bad_setting_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         settings(**changes)
+
+
+def test_a_users_file_is_refused_where_a_rule_would_replace_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (own := tmp_path / "results/data/mine/ratings.parquet").parent.mkdir(parents=True)
+    own.touch()
+    with pytest.raises(InputError, match="would be replaced"):
+        settings(ratings={"mine": str(own)})

@@ -20,7 +20,6 @@ from fairseat.cli.caches import provide_caches
 from fairseat.cli.compare_tables import describe_fills, describe_strategies
 from fairseat.cli.inputs import read_inputs
 from fairseat.cli.output import OutputFile, print_bytes
-from fairseat.daily.policy import require_room
 from fairseat.daily.scores import Scores
 from fairseat.errors import InputError
 from fairseat.fill import Ranked
@@ -55,7 +54,6 @@ def run(arguments: Namespace) -> None:
         logging_redirect_tqdm([logging.getLogger("fairseat")]),
     ):
         scores, capacities = read_inputs(arguments)
-        require_room(arguments.top_n, scores)
         wishes = Wishes(*scores.top(arguments.top_n), capacities, scores.users.text.__getitem__)
         threaded = wishes.worth.size > THREADED_WISHES  # This also refuses unusable scores.
         runs = _runs(wishes, arguments.rounds, arguments.seed)

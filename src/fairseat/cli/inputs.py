@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fairseat.daily.capacities import read_capacities
 from fairseat.daily.scores import Scores, read_scores
-from fairseat.data.capacity_rules import read_capacities
 from fairseat.errors import InputError
 from fairseat.tables.container.unpacking import STANDARD_INPUT, name_of
 from fairseat.tables.layout import USERS
@@ -23,8 +23,8 @@ def read_inputs(arguments: Namespace) -> tuple[Scores, np.ndarray]:
         skip_missing=arguments.skip_missing,
         **_options(arguments, "scores"),
     )
-    options = _options(arguments, "capacities")
-    return scores, read_capacities(arguments.capacities, scores.services.text, **options)
+    services, options = scores.services.text, _options(arguments, "capacities")
+    return scores, read_capacities(arguments.capacities, services, **options).of(services)
 
 
 def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:

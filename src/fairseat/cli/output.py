@@ -1,6 +1,7 @@
 """Writing results so that a failure shows early and leaves no half-written file."""
 
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -10,7 +11,9 @@ from pathlib import Path
 from typing import Self
 
 from fairseat.daily.file.database import is_database
-from fairseat.errors import InputError, OutputError
+from fairseat.errors import InputError, OutputError, escaped
+
+CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class OutputFile:
@@ -67,6 +70,8 @@ class OutputFile:
 def print_bytes(data: bytes) -> None:
     if sys.stdout is None:
         raise OutputError("cannot write standard output: it is closed")
+    if sys.stdout.isatty():  # Ids must not be able to send it commands. Files and pipes stay exact.
+        data = CONTROL_CODES.sub(lambda code: escaped(code[0]), data.decode()).encode()
     with _reported("standard output"):
         try:
             rest = memoryview(data)

@@ -12,7 +12,7 @@ from fairseat.daily import keeper
 from fairseat.daily.file.store import FileStore
 from fairseat.daily.policy import Inputs, Policy
 from fairseat.daily.whole_round import ranked_of
-from fairseat.errors import InputError, OutputError
+from fairseat.errors import InputError, OutputError, quoted
 from fairseat.fill import count_crossing_ties
 from fairseat.tables.write import renderer_for
 
@@ -101,8 +101,8 @@ def _warn_of_formulas(played: keeper.Played) -> None:
         risky = numbers[ids.str.startswith(("=", "+", "-", "@"))[numbers]]
         if len(risky):
             logger.warning(
-                "Ids such as %r are written exactly, and a spreadsheet would take them for "
+                "Ids such as %s are written exactly, and a spreadsheet would take them for "
                 "formulas. To open the lists in one, write .xlsx.",
-                ids[risky[0]],
+                quoted(ids[risky[0]]),
             )
             return

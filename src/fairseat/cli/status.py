@@ -8,6 +8,7 @@ from fairseat.cli.ledger import existing_ledger
 from fairseat.cli.output import aligned, print_bytes
 from fairseat.daily import keeper
 from fairseat.daily.status import explain, summarise
+from fairseat.errors import quoted, shortened
 
 
 def run(arguments: Namespace) -> None:
@@ -55,7 +56,7 @@ def _describe_user(status: dict[str, Any]) -> str:
     standing = "has had a fair share"
     if fairness:
         standing = "is owed seats" if fairness < 0 else "has had more than a fair share"
-    summary = f"User {status['user']!r} {standing}.\n"
+    summary = f"User {quoted(status['user'])} {standing}.\n"
     facts = [["Rounds", f"{status['rounds']:,}"], ["Fairness", f"{fairness:+.3f}"]]
     services = [
         [
@@ -79,4 +80,4 @@ def _describe_user(status: dict[str, Any]) -> str:
 
 def _shown(name: str) -> str:
     """An id must not be able to send control codes to the terminal."""
-    return "  " + (name if name.isprintable() else repr(name))
+    return "  " + (shortened(name) if name.isprintable() else quoted(name))

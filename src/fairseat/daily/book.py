@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.daily.lists import Lists
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 from fairseat.history import Arrays
 from fairseat.ledger import Ledger
 from fairseat.serving.traffic import Traffic
@@ -137,7 +137,7 @@ def padded(by_user: np.ndarray, count: int) -> np.ndarray:
 
 def require_round_id(round_id: str) -> None:
     if not round_id.strip() or not round_id.isprintable():
-        raise InputError(f"a round's id must be printable text and not empty: {round_id!r}")
+        raise InputError(f"a round's id must be printable text and not empty: {quoted(round_id)}")
 
 
 def is_number(round_id: str) -> bool:

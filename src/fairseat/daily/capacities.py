@@ -1,20 +1,24 @@
 """A caller's capacities, checked and matched to services."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fairseat.daily.ids import number_ids, positions
 from fairseat.daily.lookalikes import spelling_hint
 from fairseat.errors import InputError, name_some
 from fairseat.problem import seat_counts
+from fairseat.tables.container.unpacking import name_of
 from fairseat.tables.frames import frame_rows, has_just, is_table
 from fairseat.tables.grid import quoted
+from fairseat.tables.ids import number_ids, positions
 from fairseat.tables.layout import CAPACITIES
+from fairseat.tables.read import read_table
 from fairseat.tables.values.parsing import UNLIMITED_WORDS
 
 
@@ -24,7 +28,8 @@ class ArrowTable(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
-CapacitiesLike: TypeAlias = pd.DataFrame | ArrowTable | pd.Series | Mapping[Any, float] | float
+TableLike: TypeAlias = pd.DataFrame | ArrowTable | str | os.PathLike[str]
+CapacitiesLike: TypeAlias = TableLike | pd.Series | Mapping[Any, float] | float
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,17 @@ class Capacities:
         return self.seats[at]
 
 
-def check_capacities(
-    given: CapacitiesLike, source: str = "capacities", place: Callable[[int], str] | None = None
-) -> Capacities:
-    place = place or (lambda _: source)
+def read_capacities(path: Path, services: pd.Index, **options: Any) -> Capacities:
+    """`services` are those with scores. The options are those of `tables.options.Options`."""
+    frame, place = read_table(path, CAPACITIES, known=services, **options)
+    return _checked(frame, name_of(path), place)
+
+
+def check_capacities(given: CapacitiesLike, services: pd.Index) -> Capacities:
+    """Capacities in any form that `Recommender` takes."""
+    source = "capacities"
+    if isinstance(given, str | os.PathLike):
+        return read_capacities(Path(given), services, caller="python")
     if isinstance(given, Real) and not isinstance(given, bool):
         seats = seat_counts(np.array([given], float), lambda _: "the capacity")
         return Capacities(seats, None, source)
@@ -57,22 +69,27 @@ def check_capacities(
         given = pd.DataFrame(list(given.items()), columns=["service", "capacity"])
     if not is_table(given):
         raise InputError(
-            f"capacities must be a DataFrame, a mapping or one number, not {type(given).__name__}"
+            f"capacities must be a DataFrame, a path, a mapping or one number, "
+            f"not {type(given).__name__}"
         )
     table: Any = given
     if not has_just(table, CAPACITIES):
         rows, own = frame_rows(table, CAPACITIES)
-        ids = own["service"][rows.ids["service"].numbers]
+        ids = own["service"].own[rows.ids["service"].numbers]
         table = pd.DataFrame({"service": ids, "capacity": rows.values})
+    return _checked(table, source, lambda _: source)
+
+
+def _checked(table: pd.DataFrame, source: str, place: Callable[[int], str]) -> Capacities:
     codes, services = number_ids(table["service"], "service")
     if (codes < 0).any():
         raise InputError(f"{place(int(codes.argmin()))}: a service's id is missing")
     if len(services.text) < len(codes):
         row = int(np.argmax(codes != np.arange(len(codes))))
-        raise InputError(f"{place(row)}: service {services.text[codes[row]]!r} is repeated")
+        raise InputError(f"{place(row)}: service {quoted(services.text[codes[row]])} is repeated")
 
     def describe(row: int) -> str:
-        return f"{place(row)}: the capacity of service {services.text[row]!r}"
+        return f"{place(row)}: the capacity of service {quoted(services.text[row])}"
 
     seats = pd.to_numeric(table["capacity"], errors="coerce").to_numpy(float, copy=True)
     for row in np.flatnonzero(np.isnan(seats)).tolist():

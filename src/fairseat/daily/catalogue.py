@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fairseat.daily.capacities import Capacities
-from fairseat.daily.ids import number_ids, restore
+from fairseat.daily.ids import restore
 from fairseat.daily.scores import Scores
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted, shortened
+from fairseat.tables.ids import number_ids
 
 OwnScores: TypeAlias = Mapping[Any, float] | pd.Series
 
@@ -21,6 +22,7 @@ class Candidates(NamedTuple):
 
     services: list[str]
     scores: np.ndarray
+    as_given: dict[str, Any]  # the form in which it named each service
 
 
 class Catalogue:
@@ -45,19 +47,27 @@ class Catalogue:
         if not isinstance(scores, Mapping | pd.Series):
             raise InputError(f"scores must map services to scores, not {type(scores).__name__}")
         values: dict[str, float] = {}
+        as_given = {}
         for service, score in scores.items():
             text = text_of(service, "service")
             if text in values:
-                raise InputError(f"service {text!r} is repeated in the scores of user {user!r}")
+                raise InputError(
+                    f"service {quoted(text)} is repeated in the scores of user {quoted(user)}"
+                )
             if self._seats is not None and text not in self._seats:
                 self._capacities.of(pd.Index([text]))  # says what is missing
             values[text] = _finite(score, user, text)
-            self._own_services[text] = service
+            as_given[text] = service
+            self._own_services.setdefault(text, service)
         ranked = sorted(values, key=values.__getitem__, reverse=True)
-        return Candidates(ranked, np.array([values[service] for service in ranked], float))
+        return Candidates(
+            ranked, np.array([values[service] for service in ranked], float), as_given
+        )
 
-    def as_given(self, services: list[str]) -> list[Any]:
-        """The caller's own form of each id."""
+    def as_given(self, services: list[str], own: Candidates | None) -> list[Any]:
+        """Each id in the form that this request gave it, or else the table of scores."""
+        if own is not None:
+            return list(map(own.as_given.get, services, self.as_given(services, None)))
         try:
             return [self._own_services[service] for service in services]
         except KeyError:
@@ -76,7 +86,7 @@ def text_of(one: object, what: str) -> str:
             return one.encode().decode()
         codes, ids = number_ids(pd.Series([one]), what)
     except UnicodeError:
-        raise InputError(f"the {what} id {one!r} is not valid Unicode") from None
+        raise InputError(f"the {what} id {quoted(one)} is not valid Unicode") from None
     if codes[0] < 0:
         raise InputError(f"the {what} is missing")
     return ids.text[0]
@@ -93,5 +103,6 @@ def _finite(score: Any, user: str, service: str) -> float:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(
-        f"the score of user {user!r} for service {service!r} is {score!r}, not a finite number"
+        f"the score of user {quoted(user)} for service {quoted(service)} is "
+        f"{shortened(repr(score))}, not a finite number"
     )

@@ -28,12 +28,13 @@ class Desk:
         self._names = service_ids.tolist()
 
         # A user is expected with the table's list, unless they brought their own the last time.
-        listed = np.full((len(user_ids), policy.top_n), NO_SERVICE, np.int32)
+        top, their_scores = scores.top(policy.top_n, book.ledger.width)
+        listed = np.full((len(user_ids), top.shape[1]), NO_SERVICE, np.int32)
         top_scores = np.ones(listed.shape)
-        top, top_scores[users] = scores.top(policy.top_n)
-        listed[users] = renumbered(top, self._scored)
+        listed[users], top_scores[users] = renumbered(top, self._scored), their_scores
         own = np.flatnonzero(book.brings_scores)
-        listed[own], top_scores[own] = book.ledger.listed[own], 1
+        listed[own], top_scores[own] = NO_SERVICE, 1
+        listed[own, : book.ledger.width] = book.ledger.listed[own]
         seats = catalogue.seats(self._names)
         worth = worth_of(top_scores)
         plan = make_plan(book.ledger, book.fairness, book.traffic, listed, worth, seats)

@@ -1,57 +1,9 @@
-"""Callers' ids. The ledger knows an id by its text, so 7 from Python is "7" from a file."""
-
-from numbers import Real
-from typing import NamedTuple
+"""Matching callers' ids with the ledger's, which are text."""
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from fairseat.errors import InputError, name_some
-from fairseat.tables.numbering import number
-from fairseat.tables.read import as_arrow
-
-
-class Ids(NamedTuple):
-    own: pd.Index  # as the caller gave them, in the order first seen
-    text: pd.Index
-
-
-def number_ids(values: pd.Series, what: str) -> tuple[np.ndarray, Ids]:
-    """Each value's number, or -1 if it is missing, and the distinct ids."""
-    if isinstance(values.dtype, pd.StringDtype) and values.dtype.storage == "pyarrow":
-        codes, names = number([as_arrow(values)], pa.large_string())
-        own = pd.Index(pd.array(names, dtype=values.dtype))
-        return codes, Ids(own, as_text(own))
-    try:
-        codes, distinct = pd.factorize(values)
-    except TypeError as error:
-        raise InputError(f"a {what} id cannot be used: {error}") from None
-    if isinstance(distinct, pd.CategoricalIndex):
-        distinct = distinct.astype(distinct.categories.dtype)
-    text = as_text(distinct)
-    if not isinstance(distinct.dtype, pd.StringDtype) and text.has_duplicates:
-        raise InputError(
-            f"{what} ids come both as numbers and as text: {name_some(text[text.duplicated()])}"
-        )
-    return codes.astype(np.int32), Ids(distinct, text)
-
-
-def as_text(ids: pd.Index) -> pd.Index:
-    if isinstance(ids.dtype, pd.StringDtype) or pd.api.types.is_integer_dtype(ids.dtype):
-        return ids.astype(str)
-    return pd.Index([_text(one) for one in ids], dtype=str)
-
-
-def _text(one: object) -> str:
-    whole = isinstance(one, Real) and not isinstance(one, bool) and one % 1 == 0
-    return str(int(one) if whole else one)  # type: ignore[call-overload]
-
-
-def positions(known: pd.Index, ids: pd.Index) -> np.ndarray:
-    """Where each of `ids` is among the distinct ids `known`, or -1. Both hold text."""
-    numbers = number([as_arrow(known), as_arrow(ids)], pa.large_string())[0][len(known) :]
-    return np.where(numbers < len(known), numbers, -1)
+from fairseat.tables.ids import Ids, positions
 
 
 def enrol(known: pd.Index, ids: pd.Index) -> tuple[pd.Index, np.ndarray]:

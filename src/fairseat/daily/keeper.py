@@ -10,10 +10,10 @@ from fairseat.daily import served_round, whole_round
 from fairseat.daily.book import NAMED_ROUNDS_KEPT, Book, open_numbers
 from fairseat.daily.lists import Lists
 from fairseat.daily.lookalikes import lookalike_warning
-from fairseat.daily.policy import Inputs, Policy, require_room
+from fairseat.daily.policy import Inputs, Policy
 from fairseat.daily.replay import differences
 from fairseat.daily.store import Store, Transaction
-from fairseat.errors import InputError, LedgerError, name_some
+from fairseat.errors import InputError, LedgerError, name_some, quoted
 
 
 class Played(NamedTuple):
@@ -41,9 +41,7 @@ def recommend(
 
     `inputs` may be the error that came of reading them: a recorded round needs none.
     """
-    if isinstance(inputs, Inputs):
-        require_room(policy.top_n, inputs.scores)
-    elif round_id is None:
+    if isinstance(inputs, InputError) and round_id is None:
         raise inputs
     records = isinstance(inputs, Inputs) and not dry_run
     with store.transaction("create" if records else "read") as transaction:
@@ -57,7 +55,9 @@ def recommend(
             lists = kept_lists(book, number)
             warnings = _replay_warnings(book, number, inputs)
             if stored.open_round and number == book.ledger.rounds:
-                warnings.append(f"Round {round_id!r} is still being served: more lists may follow.")
+                warnings.append(
+                    f"Round {quoted(round_id)} is still being served: more lists may follow."
+                )
             yield Played(book, book, number, lists, warnings)
             return
         if isinstance(inputs, InputError):
@@ -124,8 +124,8 @@ def counted(transaction: Transaction, book: Book) -> Book:
 def kept_lists(book: Book, number: int) -> Lists:
     if number not in book.kept:
         raise InputError(
-            f"round {book.id_of(number) or f'#{number}'!r} is already recorded and will not count "
-            "twice, but its lists are gone: only the latest round's and the last "
+            f"round {quoted(book.id_of(number) or f'#{number}')} is already recorded and will not "
+            "count twice, but its lists are gone: only the latest round's and the last "
             f"{NAMED_ROUNDS_KEPT} named rounds' are kept"
         )
     return book.lists(number)
@@ -146,7 +146,7 @@ def lookalike_warnings(before: Book, after: Book) -> list[str]:
 
 
 def _replay_warnings(book: Book, number: int, inputs: Inputs | InputError) -> list[str]:
-    name = f"Round {book.id_of(number) or f'#{number}'!r}"
+    name = f"Round {quoted(book.id_of(number) or f'#{number}')}"
     if isinstance(inputs, InputError):
         return [f"{name} is recorded, so these are its lists. The inputs were not used: {inputs}"]
     if not (other := differences(book, number, inputs)):

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.tables.read import as_arrow
+from fairseat.errors import shortened
+from fairseat.tables.ids import as_arrow
 
 NAMED = 3
 # Spaces of any kind, and characters that show nothing.
@@ -38,7 +39,7 @@ def _pair(new: str, old: str) -> str:
     # Two Unicode forms of one letter look the same unless they are spelt out.
     alike = unicodedata.normalize("NFKC", new) == unicodedata.normalize("NFKC", old)
     show = ascii if alike else repr
-    return f"{show(new)} looks like {show(old)}"
+    return f"{show(shortened(new))} looks like {show(shortened(old))}"
 
 
 def _lookalikes(ids: pd.Index, known: int) -> list[tuple[int, int]]:

@@ -7,10 +7,7 @@ import numpy as np
 from fairseat import strategies
 from fairseat.choices import FILLS
 from fairseat.daily.scores import Scores
-from fairseat.errors import InputError, require_choice, require_whole
-
-# Every user has N places, used or not. More than this many take gigabytes.
-MOST_PADDED_PLACES = 50_000_000
+from fairseat.errors import require_choice, require_whole
 
 
 class Policy:
@@ -27,12 +24,3 @@ class Inputs(NamedTuple):
     scores: Scores
     capacities: np.ndarray
     present: np.ndarray
-
-
-def require_room(top_n: int, scores: Scores) -> None:
-    longest = int(np.diff(scores.starts).max())
-    if top_n > longest and top_n * len(scores.users.text) > MOST_PADDED_PLACES:
-        raise InputError(
-            f"top N is {top_n:,}, but no user has more than {longest:,} candidates; "
-            f"choose an N of {longest:,} or less"
-        )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fairseat.daily.book import Book
-from fairseat.daily.ids import positions
 from fairseat.daily.policy import Inputs
+from fairseat.tables.ids import positions
 
 # Small enough for the processor's cache.
 USERS_AT_A_TIME = 4096

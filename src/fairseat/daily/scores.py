@@ -1,5 +1,6 @@
 """A caller's scores, checked and ranked."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,17 +10,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fairseat.daily.ids import Ids, as_text, number_ids, positions
 from fairseat.daily.lookalikes import spelling_hint
 from fairseat.daily.ranking import rank, top
-from fairseat.errors import InputError, name_some
+from fairseat.errors import InputError, name_some, quoted, shortened
+from fairseat.ledger import width_for
 from fairseat.tables.frames import frame_rows, has_just, is_table
-from fairseat.tables.grid import Place, escaped, quoted
+from fairseat.tables.ids import Ids, as_arrow, as_text, positions
 from fairseat.tables.layout import SCORES, USERS, Request
-from fairseat.tables.numbering import close_gaps
 from fairseat.tables.options import Options
-from fairseat.tables.read import as_arrow, read_rows
-from fairseat.tables.values.rows import MASKED, Rows
+from fairseat.tables.read import read_rows
+from fairseat.tables.values.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,10 @@ class Scores:
     candidates: np.ndarray
     values: np.ndarray
 
-    def top(self, top_n: int) -> tuple[np.ndarray, np.ndarray]:
-        """Services and scores, users x N, padded for users with fewer candidates."""
-        return top(self.starts, self.candidates, self.values, top_n)
+    def top(self, top_n: int, least_width: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Each user's top N services and scores, in rows as wide as `width_for` says."""
+        width = width_for(top_n, max(int(np.diff(self.starts).max()), least_width))
+        return top(self.starts, self.candidates, self.values, width)
 
     def select(self, users: Any, source: str = "users", advice: str = "") -> np.ndarray:
         """The numbers of the users asked for, each once. None means everyone."""
@@ -43,11 +44,11 @@ class Scores:
         if has_just(users, USERS):
             users = users["user"]
         elif is_table(users):
-            users = frame_rows(users, USERS, as_arrow(self.users.text))[1]["user"]
+            users = frame_rows(users, USERS, as_arrow(self.users.text))[1]["user"].text
         elif isinstance(users, pa.Array | pa.ChunkedArray):
             users = users.to_pylist()
         if isinstance(users, str | bytes) or not isinstance(users, Iterable):
-            raise InputError(f"users must be a list of ids, such as [{users!r}]")
+            raise InputError(f"users must be a list of ids, such as [{shortened(repr(users))}]")
         listed = users if isinstance(users, pd.Series | pd.Index) else list(users)
         asked = as_text(pd.Index(listed, tupleize_cols=False))
         numbers = positions(self.users.text, asked)
@@ -62,67 +63,26 @@ class Scores:
 def read_scores(path: Path, **options: Any) -> Scores:
     """The scores in a file. The options are those of `tables.options.Options`."""
     rows = read_rows(path, Request.of(SCORES, Options(**options)))
-    return _of_rows(rows, {})
+    text = {role: pd.Index(ids.text.to_pandas(), dtype=str) for role, ids in rows.ids.items()}
+    return _ranked(rows, {role: Ids(own, own) for role, own in text.items()})
 
 
-def rank_scores(table: Any, place: Place | None = None) -> Scores:
-    """The scores in a table of pandas, Polars or Arrow. `place` names a row in error messages."""
-    if not has_just(table, SCORES) or _holds_lists(table):
-        return _of_rows(*frame_rows(table, SCORES))
-    place = place or (lambda row: f"scores, row {escaped(table.index[row])}")
-    if table.empty:
-        raise InputError("scores has no rows")
-    user_codes, users = number_ids(table["user"], "user")
-    service_codes, services = number_ids(table["service"], "service")
-    values = pd.to_numeric(table["score"], errors="coerce").to_numpy(float)
-    masked = values <= MASKED
-    for side, codes in [("user", user_codes), ("service", service_codes)]:
-        if (missing := (codes < 0) & ~masked).any():
-            raise InputError(f"{place(int(missing.argmax()))}: the {side} is missing")
-    if not (usable := np.isfinite(values) | masked).all():
-        row = int(usable.argmin())
-        user, service, score = (table[role].iloc[row] for role in SCORES.required)
-        raise InputError(
-            f"{place(row)}: the score of user {quoted(user)} for service {quoted(service)} is "
-            f"{escaped(score)}, not a finite number"
-        )
-    if not masked.any():
-        return _ranked(user_codes, users, service_codes, services, values, place)
-    if not len(kept := np.flatnonzero(~masked)):
-        raise InputError("scores has no rows but masked ones")
-    service_codes, used = close_gaps(service_codes[kept], len(services.text))
-    services = Ids(services.own[used], services.text[used])
-    return _ranked(
-        user_codes[kept], users, service_codes, services, values[kept], lambda row: place(kept[row])
-    )
+def rank_scores(given: Any) -> Scores:
+    """The scores in a table of pandas, Polars or Arrow, or in the file that a path names."""
+    if isinstance(given, str | os.PathLike):
+        return read_scores(Path(given), caller="python")
+    return _ranked(*frame_rows(given, SCORES))
 
 
-def _holds_lists(table: pd.DataFrame) -> bool:
-    return not table.empty and isinstance(table["score"].iloc[0], list | tuple | np.ndarray)
-
-
-def _of_rows(rows: Rows, own: dict[str, pd.Index]) -> Scores:
-    def ids(role: str) -> tuple[np.ndarray, Ids]:
-        text = pd.Index(rows.ids[role].text.to_pandas(), dtype=str)
-        return rows.ids[role].numbers, Ids(own.get(role, text), text)
-
-    return _ranked(*ids("user"), *ids("service"), rows.values, rows.place)
-
-
-def _ranked(
-    user_codes: np.ndarray,
-    users: Ids,
-    service_codes: np.ndarray,
-    services: Ids,
-    values: np.ndarray,
-    place: Place,
-) -> Scores:
-    *ranked, repeated = rank(user_codes, service_codes, values, len(users.text), len(services.text))
+def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:
+    users, services = ids["user"], ids["service"]
+    by_user, by_service = rows.ids["user"].numbers, rows.ids["service"].numbers
+    *ranked, repeated = rank(by_user, by_service, rows.values, len(users.text), len(services.text))
     if repeated:
         user, service = repeated
-        first, again = np.flatnonzero((user_codes == user) & (service_codes == service))[:2]
+        first, again = np.flatnonzero((by_user == user) & (by_service == service))[:2]
         raise InputError(
-            f"{place(again)}: the pair of user {users.text[user]!r} and service "
-            f"{services.text[service]!r} is repeated (first at {place(first)})"
+            f"{rows.place(again)}: the pair of user {quoted(users.text[user])} and service "
+            f"{quoted(services.text[service])} is repeated (first at {rows.place(first)})"
         )
     return Scores(users, services, *ranked)

@@ -38,20 +38,22 @@ COLUMNS = pa.schema(
 
 def close(book: Book, log: list[bytes]) -> Book:
     """The book with its open round counted."""
-    top_n, requests = book.ledger.top_n, _table(log)
+    requests = _table(log)
+    longest = requests["wishes"].combine_chunks().value_lengths().to_numpy().max(initial=0)
+    width = max(book.ledger.width, int(longest))
     service_ids, numbers = _number_services(book.services, requests)
-    wishes = _rows(requests["wishes"], top_n, numbers["wishes"])
-    positions = _rows(requests["positions"], top_n)
+    wishes = _rows(requests["wishes"], width, numbers["wishes"])
+    positions = _rows(requests["positions"], width)
     seated = np.zeros(wishes.shape, np.bool_)
-    row, entry = np.nonzero((positions > 0) & (positions <= top_n))
+    row, entry = np.nonzero((positions > 0) & (positions <= width))
     seated[row, positions[row, entry] - 1] = True
 
     named = requests["user"].is_valid().to_numpy()
     user_ids, users = enrol(book.users, pd.Index(requests["user"].drop_null(), dtype=str))
     rows = np.flatnonzero(named)[np.argsort(users)]
     users = np.sort(users).astype(np.int64)
-    listed = np.full((len(user_ids), top_n), NO_SERVICE, np.int32)
-    listed[: len(book.users)] = book.ledger.listed
+    listed = np.full((len(user_ids), width), NO_SERVICE, np.int32)
+    listed[: len(book.users), : book.ledger.width] = book.ledger.listed
     listed[users] = wishes[rows]
     ledger = book.ledger.with_lists(listed, len(service_ids))
     # Forgotten users still count in p[j], so that the others are owed what they were.
@@ -64,8 +66,8 @@ def close(book: Book, log: list[bytes]) -> Book:
     lists = Lists(
         users.astype(np.int32),
         used.sum(axis=1, dtype=np.int32),
-        _rows(requests["services"], top_n, numbers["services"])[rows][used],
-        _rows(requests["scores"], top_n)[rows][used],
+        _rows(requests["services"], width, numbers["services"])[rows][used],
+        _rows(requests["scores"], width)[rows][used],
         positions[rows][used],
     )
     brings_scores = padded(book.brings_scores, len(user_ids))
@@ -118,10 +120,10 @@ def _number_services(known: pd.Index, requests: pa.Table) -> tuple[pd.Index, dic
     return known, numbers
 
 
-def _rows(column: pa.ChunkedArray, top_n: int, values: np.ndarray | None = None) -> np.ndarray:
-    """A column's lists as rows of N, with -1 past their ends. `values` replaces their entries."""
+def _rows(column: pa.ChunkedArray, width: int, values: np.ndarray | None = None) -> np.ndarray:
+    """A column's lists as rows, with -1 past their ends. `values` replaces their entries."""
     lists = column.combine_chunks()
     values = lists.flatten().to_numpy() if values is None else values
-    rows = np.full((len(lists), top_n), -1, values.dtype)
-    rows[np.arange(top_n) < lists.value_lengths().to_numpy()[:, None]] = values
+    rows = np.full((len(lists), width), -1, values.dtype)
+    rows[np.arange(width) < lists.value_lengths().to_numpy()[:, None]] = values
     return rows

@@ -10,10 +10,10 @@ from fairseat.daily.catalogue import Candidates, Catalogue
 from fairseat.daily.desk import Desk
 from fairseat.daily.keeper import counted, kept_lists, lookalike_warnings, require_same_top_n
 from fairseat.daily.lists import Lists
-from fairseat.daily.policy import Policy, require_room
+from fairseat.daily.policy import Policy
 from fairseat.daily.served_round import decode_request
 from fairseat.daily.store import Store, Transaction
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 
 # A process that is further behind catches up without making the others wait.
 MOST_CAUGHT_UP = 200
@@ -33,7 +33,6 @@ class Server:
     """All that it holds follows from the store, the scores and the capacities."""
 
     def __init__(self, store: Store, catalogue: Catalogue, policy: Policy) -> None:
-        require_room(policy.top_n, catalogue.scores)
         self.catalogue, self._store, self._policy = catalogue, store, policy
         self.warnings: list[str] = []
         self._desk: Desk | None = None
@@ -90,7 +89,9 @@ class Server:
         """The book with this round open, or None if the round is closed."""
         require_round_id(round_id)
         if is_number(round_id):
-            raise InputError(f"{round_id!r} stands for a round's number; give the round a name")
+            raise InputError(
+                f"{quoted(round_id)} stands for a round's number; give the round a name"
+            )
         revision = transaction.revision()
         if revision and self._closed and self._closed[:2] == (revision, round_id):
             return None
@@ -116,11 +117,11 @@ class Server:
         own = lists.services_of(users.get_indexer([user])[0])
         if own is None:
             raise InputError(
-                f"round {round_id!r} is closed, and user {user!r} took no part in it; "
+                f"round {quoted(round_id)} is closed, and user {quoted(user)} took no part in it; "
                 "ask again with the id of the current round"
             )
         return services[own].tolist()
 
 
 def _no_scores(user: str) -> InputError:
-    return InputError(f"no scores for user {user!r}; pass the request's own as `scores`")
+    return InputError(f"no scores for user {quoted(user)}; pass the request's own as `scores`")

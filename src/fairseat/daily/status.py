@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fairseat.daily.keeper import View
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 from fairseat.metrics import fairness_variance
 
 SHOWN = 5
@@ -53,7 +53,7 @@ def explain(view: View, user_id: str, source: str) -> dict[str, Any]:
     """The document that `fairseat status --user ID --json` prints."""
     book, ledger = view.book, view.book.ledger
     if user_id not in book.users:
-        raise InputError(f"{source} has no user {user_id!r}")
+        raise InputError(f"{source} has no user {quoted(user_id)}")
     user = book.users.get_loc(user_id)
     seats, wishes = ledger.counts_of(user)
     shares = wishes * ledger.rates()

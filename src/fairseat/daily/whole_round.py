@@ -11,6 +11,7 @@ from fairseat.daily.lists import Lists
 from fairseat.daily.policy import Inputs, Policy
 from fairseat.daily.replay import digests_of
 from fairseat.fill import Ranked, fill_lists
+from fairseat.ledger import Ledger
 from fairseat.problem import NO_SERVICE, Wishes
 from fairseat.round import Round
 
@@ -20,7 +21,7 @@ def play(book: Book, inputs: Inputs, policy: Policy, round_id: str | None) -> Bo
     scores, capacities, present = inputs
     user_ids, user_numbers = enrol(book.users, scores.users.text)
     service_ids, service_numbers = enrol(book.services, scores.services.text)
-    wishes = _wishes(inputs, policy.top_n, user_ids, user_numbers, service_ids, service_numbers)
+    wishes = _wishes(inputs, book.ledger, user_ids, user_numbers, service_ids, service_numbers)
     ledger = book.ledger.with_lists(wishes.services, len(service_ids))
 
     present = present[np.argsort(user_numbers[present], kind="stable")]
@@ -54,7 +55,7 @@ def play(book: Book, inputs: Inputs, policy: Policy, round_id: str | None) -> Bo
         strategy=policy.strategy,
         served=False,
     )
-    wished = np.minimum(ranked.stops - ranked.starts, policy.top_n)
+    wished = np.minimum(ranked.stops - ranked.starts, ledger.width)
     return counted.with_lists(
         round_id, lists, wished, digests_of(inputs, user_numbers, service_numbers)
     )
@@ -69,21 +70,21 @@ def ranked_of(inputs: Inputs) -> Ranked:
 
 def _wishes(
     inputs: Inputs,
-    top_n: int,
+    ledger: Ledger,
     user_ids: pd.Index,
     user_numbers: np.ndarray,
     service_ids: pd.Index,
     service_numbers: np.ndarray,
 ) -> Wishes:
     """Today's wishes in the ledger's numbering. Users without scores wish for nothing."""
-    shape = (len(user_ids), top_n)
+    top, top_scores = inputs.scores.top(ledger.top_n, ledger.width)
+    shape = (len(user_ids), top.shape[1])
     wishes = Wishes(
         np.full(shape, NO_SERVICE, np.int32),
         np.ones(shape),  # The scores of absent users count for nothing, and must block nothing.
         np.zeros(len(service_ids), np.int64),
         user_ids.__getitem__,
     )
-    top, top_scores = inputs.scores.top(top_n)
     wishes.scores[user_numbers[inputs.present]] = top_scores[inputs.present]
     wishes.services[user_numbers] = renumbered(top, service_numbers)
     wishes.capacities[service_numbers] = inputs.capacities

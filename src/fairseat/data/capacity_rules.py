@@ -6,19 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairseat.daily.capacities import check_capacities
+from fairseat.daily.capacities import read_capacities
 from fairseat.seeding import stream
-from fairseat.tables.container.unpacking import name_of
-from fairseat.tables.layout import CAPACITIES
-from fairseat.tables.read import read_table
 
 READING_KEYS = ("encoding", "decimal", "header", "sheet", "columns")
-
-
-def read_capacities(path: Path, services: pd.Index, **options: Any) -> np.ndarray:
-    """The capacity of each of `services`. The options are those of `tables.options.Options`."""
-    frame, place = read_table(path, CAPACITIES, known=services, **options)
-    return check_capacities(frame, name_of(path), place).of(services)
 
 
 def draw_capacities(ratings: pd.DataFrame, rule: dict[str, Any], seeds: int) -> np.ndarray:
@@ -35,5 +26,7 @@ def draw_capacities(ratings: pd.DataFrame, rule: dict[str, Any], seeds: int) -> 
             seats = np.maximum(1, np.rint(received.to_numpy() * rule["seats_per_rating"]))
         case _:
             options = {key: rule[key] for key in READING_KEYS if key in rule}
-            seats = read_capacities(Path(rule["file"]), received.index, **options)
+            seats = read_capacities(Path(rule["file"]), received.index, **options).of(
+                received.index
+            )
     return np.tile(seats.astype(np.int64), (seeds, 1))

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 from fairseat.tables.layout import RATINGS
 from fairseat.tables.read import read_table
 
@@ -33,7 +33,7 @@ def _moments(text: pd.Series, place: Callable[[int], str]) -> pd.Series:
         row = moments.isna().idxmax()
         raise InputError(
             f"{place(row)}: this user rated this service more than once, and the time "
-            f"{text[row]!r} does not tell for certain which is the latest. Write times as "
+            f"{quoted(text[row])} does not tell for certain which is the latest. Write times as "
             "2024-02-01 or as numbers, or drop the column to let the last row count"
         )
     return moments

@@ -9,7 +9,7 @@ import numpy as np
 from fairseat.daily.scores import read_scores
 from fairseat.data import authors_layout
 from fairseat.data.authors_layout import Supplied
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 from fairseat.problem import NO_SERVICE
 
 logger = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def load(path: Path, depth: int, top_n: int, read: dict[str, Any]) -> tuple[Supp
     if unusable.any():
         user = int(unusable.argmax())
         raise InputError(
-            f"{path}: quality needs positive scores, but user '{users[user]}' has "
+            f"{path}: quality needs positive scores, but user {quoted(users[user])} has "
             f"{top[user].min():g} in their top {top_n}. Add a constant above {-top.min():zg} to "
             "every score, which keeps their order"
         )

@@ -111,8 +111,7 @@ def worth_of(scores: np.ndarray) -> np.ndarray:
 def _admit(
     plan: Plan, tally: Tally, user: int, services: np.ndarray, scores: np.ndarray
 ) -> np.ndarray:
-    top_n = plan.listed.shape[1]
-    count = min(top_n, len(services))
+    count = top_n = min(plan.top_n, len(services))
     while count and services[count - 1] == NO_SERVICE:
         count -= 1
     places, length = np.empty(top_n, np.int64), 0
@@ -230,8 +229,8 @@ def _choose(
             overdue = user != STRANGER and plan.holds[user] > 0
             gains[slot] = plan.tradeoff * worth[slot] - _bar(plan, tally, service, overdue)
         if np.isfinite(gains[slot]):
-            planned = user != STRANGER and plan.listed[user, slot] == service
-            seated[slot] = planned and plan.seated[user, slot]
+            known = user != STRANGER and slot < plan.listed.shape[1]
+            seated[slot] = known and plan.listed[user, slot] == service and plan.seated[user, slot]
         else:
             seated[slot] = gains[slot] > 0
         excess += (sizes[slot] if seated[slot] else 0.0) - (1.0 if sizes[slot] > 0 else 0.0)

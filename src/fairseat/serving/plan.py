@@ -13,7 +13,7 @@ import numpy as np
 
 from fairseat.kernels import kernel
 from fairseat.ledger import Ledger, seat_weights
-from fairseat.problem import NO_SERVICE
+from fairseat.problem import NO_SERVICE, UNLIMITED
 from fairseat.serving.traffic import Traffic
 
 # V is this times the mean squared weight of a contested seat, plus a base that counts where seats
@@ -49,6 +49,7 @@ class Plan(NamedTuple):
     bids: np.ndarray
     chances: np.ndarray
     # Of the whole round.
+    top_n: int
     arrivals: float
     paced_arrivals: float
     foreseen: float  # wishes from the queues, for each request
@@ -107,6 +108,7 @@ def make_plan(
         *(balances, listed, places, seated, holds),
         *(weights, queued, unforeseen, starts),
         *(bids, chances[users]),
+        top_n=min(ledger.top_n, UNLIMITED),
         arrivals=arrivals,
         paced_arrivals=float(arrivals * (1 - haste)),
         foreseen=float(held * queued.sum() / arrivals),

@@ -1,18 +1,22 @@
 """Tables that are in memory already: those of pandas, Polars, Arrow and their like."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from fairseat.errors import InputError
-from fairseat.tables.cells.arrow import arrow_grid
-from fairseat.tables.grid import Cells, NoFit, escaped
-from fairseat.tables.layout import Layout, Request
+from fairseat.errors import InputError, shortened
+from fairseat.tables.cells.arrow import grid_over
+from fairseat.tables.grid import ARROW_REFUSALS, Cells, NoFit, escaped, sample_size
+from fairseat.tables.ids import Ids, as_arrow, as_text, number_ids, positions
+from fairseat.tables.layout import ID_ROLES, Layout, Request
 from fairseat.tables.options import Options
+from fairseat.tables.plan import Plan
 from fairseat.tables.read import follow
 from fairseat.tables.shape.choose import plan_for
+from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.rows import Rows
 
 
@@ -34,71 +38,108 @@ def has_just(table: object, layout: Layout) -> bool:
 
 def frame_rows(
     table: Any, layout: Layout, known: pa.Array | None = None
-) -> tuple[Rows, dict[str, pd.Index]]:
-    """The table's rows, and for each role its ids in the caller's own type."""
+) -> tuple[Rows, dict[str, Ids]]:
+    """The table's rows, and for each role its ids, also in the caller's own type."""
     wanted = f"{layout.name} must be a DataFrame with the columns {', '.join(layout.required)}"
     if not is_table(table):
         raise InputError(f"{wanted}, not {type(table).__name__}")
-    originals: dict[str, dict[str, object]] = {}
+    # Columns that bear the roles' own names are meant, whatever else the table has.
+    chosen = layout.required if has_just(table, layout) and not _holds_lists(table, layout) else ()
+    objects: dict[str, Ids] = {}
     try:
-        arrow = (
-            _from_pandas(table, originals)
-            if isinstance(table, pd.DataFrame)
-            else _from_other(table)
-        )
-    except (pa.ArrowException, TypeError, ValueError) as error:
+        if isinstance(table, pd.DataFrame):
+            names, columns = _from_pandas(table, chosen, objects)
+        else:
+            arrow = pa.table(table if hasattr(table, "__arrow_c_stream__") else table.collect())
+            names, columns = arrow.column_names, arrow.columns
+    except (*ARROW_REFUSALS, TypeError, ValueError) as error:
         raise InputError(f"{wanted}: {escaped(error)}") from None
-    request = Request(layout, Options(caller="python"), known)
-    grid = arrow_grid(arrow, layout.name)
+    height = len(columns[0]) if columns else 0
+    head = pa.table([column[: sample_size(len(columns))] for column in columns], names)
+    grid = grid_over(layout.name, head, height, lambda which: {at: columns[at] for at in which})
 
     def load(*which: Any) -> Cells:
-        labels = table.index if isinstance(table, pd.DataFrame) else range(len(arrow))
+        labels = table.index if isinstance(table, pd.DataFrame) else range(height)
         return grid.load(*which)._replace(
-            place=lambda row: f"{layout.name}, row {escaped(labels[row])}"
+            place=lambda row: f"{layout.name}, row {escaped(shortened(labels[row]))}"
         )
 
+    request = Request(
+        layout, Options(columns={role: role for role in chosen}, caller="python"), known
+    )
+    plan = Plan(
+        replace(grid, load=load, in_memory=True),
+        "rows",
+        {role: at for at, role in enumerate(chosen)},
+    )
     try:
-        plan = plan_for(replace(grid, load=load), request)
+        plan = plan if chosen else plan_for(plan.grid, request)
     except NoFit as error:
         raise InputError(f"{wanted}, or their like. {error}") from None
     rows, own = follow(plan, request), {}
     for role, ids in rows.ids.items():
-        at = plan.columns.get(role)
-        if at is None and plan.shape != "choices" and isinstance(table, pd.DataFrame):
-            objects = {str(label): label for label in table.columns}
+        if role in plan.columns:
+            own[role] = _as_given(ids, objects.get(grid.columns[plan.columns[role]].name))
+        elif plan.shape != "choices" and isinstance(table, pd.DataFrame):
+            labels = table.columns.to_flat_index()
+            own[role] = _as_given(ids, Ids(labels, pd.Index(map(str, labels), dtype=str)))
         else:
-            objects = {} if at is None else originals.get(plan.grid.columns[at].name, {})
-        values = (
-            [objects.get(one, one) for one in ids.text.to_pylist()]
-            if objects
-            else ids.own.to_pandas()
-        )
-        own[role] = pd.Index(values, tupleize_cols=False)
+            own[role] = _as_given(ids, None)
     return rows, own
 
 
-def _from_other(table: Any) -> pa.Table:
-    lazy = not hasattr(table, "__arrow_c_stream__")
-    return pa.table(table.collect() if lazy else table)
+def _holds_lists(table: pd.DataFrame, layout: Layout) -> bool:
+    """Whether the values are lists. Among ids, a tuple may be one id."""
+    first = table[layout.required[-1]].head(1)
+    return layout.required[-1] not in ID_ROLES and any(map(pd.api.types.is_list_like, first))
 
 
-def _from_pandas(frame: pd.DataFrame, originals: dict[str, dict[str, object]]) -> pa.Table:
-    """With its index, as a pivot table has its users there. Odd objects go in as their text."""
-    columns = [(str(label), frame.iloc[:, at]) for at, label in enumerate(frame.columns)]
-    levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
-    taken = {name for name, _ in columns}
-    index = [(str(one.name or ""), one) for one in levels if one.name not in taken]
-    if frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame))):
-        index = []
-    arrays = []
-    for name, values in index + columns:
+def _as_given(ids: Numbered, objects: Ids | None) -> Ids:
+    text = pd.Index(ids.text.to_pandas(), dtype=str)
+    if objects is None:
+        own = pd.Index(ids.own.to_pandas(), tupleize_cols=False)
+        # Arrow spells times and truth values otherwise than Python, in which capacities name them.
+        spelt_by_arrow = pa.types.is_temporal(ids.own.type) or pa.types.is_boolean(ids.own.type)
+        return Ids(own, as_text(own) if spelt_by_arrow else text)
+    if objects.text.equals(text):
+        return objects
+    distinct = ~objects.text.duplicated()
+    at = positions(objects.text[distinct], text)
+    return (
+        Ids(objects.own[distinct][at].infer_objects(), text) if (at >= 0).all() else Ids(text, text)
+    )
+
+
+def _from_pandas(
+    frame: pd.DataFrame, chosen: tuple[str, ...], objects: dict[str, Ids]
+) -> tuple[list[str], list[pa.ChunkedArray | pa.DictionaryArray]]:
+    """The chosen columns, or else all and the index, where a pivot table has its users."""
+    named = [(role, frame[role]) for role in chosen]
+    if not chosen:
+        named = [(str(label), frame.iloc[:, at]) for at, label in enumerate(frame.columns)]
+        if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
+            levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+            taken = {name for name, _ in named}
+            named[:0] = [(str(one.name or ""), one) for one in levels if one.name not in taken]
+    columns = []
+    for name, values in named:
+        if chosen and name in ID_ROLES:
+            numbers, objects[name] = number_ids(values, name)
+            indices = pa.array(numbers, mask=numbers < 0)
+            columns.append(pa.DictionaryArray.from_arrays(indices, as_arrow(objects[name].text)))
+            continue
+        if chosen:
+            with suppress(TypeError, ValueError):
+                values = pd.to_numeric(values).astype(float)
         try:
             array = pa.array(values, from_pandas=True)
             if isinstance(array.type, pa.BaseExtensionType):
                 raise TypeError
-        except (pa.ArrowException, TypeError, OverflowError):
-            texts = [None if pd.isna(one) is True else str(one) for one in values]
-            originals[name] = dict(zip(map(str, texts), values, strict=True))
-            array = pa.array(texts, pa.string())
-        arrays.append(array)
-    return pa.table(arrays, [name for name, _ in index + columns])
+        except (*ARROW_REFUSALS, TypeError, OverflowError):  # Odd objects go in as their text.
+            array = pa.array(
+                [None if pd.isna(one) is True else str(one) for one in values], pa.string()
+            )
+            own = pd.Index(values, dtype=object, tupleize_cols=False)
+            objects[name] = Ids(own, pd.Index(map(str, values), dtype=str))
+        columns.append(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
+    return [name for name, _ in named], columns

@@ -8,13 +8,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
+from fairseat.errors import escaped as escaped
 
 MAX_BYTES = 4 << 30
 MAX_ROWS = 200_000_000
 BATCH_ROWS = 100_000
 SAMPLE_ROWS = 1000
 SAMPLE_CELLS = 30_000
+# What Arrow raises for values that it cannot convert. Its base class covers a lack of memory too.
+ARROW_REFUSALS = (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError)
 
 Place: TypeAlias = Callable[[int], str]  # the file and line of a row
 
@@ -46,6 +49,7 @@ class Grid:
     columns: list[Column]
     load: Callable[[Sequence[int], Collection[int]], Cells]  # the columns, and which hold ids
     typed_by_hand: bool = False  # if so, spaces around a cell are padding
+    in_memory: bool = False  # if so, no program has damaged the ids, however odd they look
     decimal_comma: bool = False  # whether the format suggests one
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
@@ -73,16 +77,6 @@ class Sheet:
 
 def sample_size(width: int) -> int:
     return max(20, min(SAMPLE_ROWS, SAMPLE_CELLS // max(width, 1)))
-
-
-def quoted(text: object) -> str:
-    """A user's text for a message: short, and with control characters escaped."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else f"{text[:57]}...")
-
-
-def escaped(text: object) -> str:
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text))
 
 
 def counted(count: int, thing: str) -> str:

@@ -6,7 +6,7 @@ from typing import Literal
 
 SHAPES = ("rows", "matrix", "transposed", "choices", "lists")
 
-# Python's functions take no options: the caller has the table at hand, and changes that.
+# Python's functions take no options: the caller reads the table as they like, and changes that.
 IN_PYTHON = {
     "ranks": "a column named 'rank'",
     "skip_missing": "dropna() or drop_nulls()",
@@ -31,7 +31,9 @@ class Options:
     def spell(self, table: str, option: str, value: object = True, role: str = "") -> str:
         """An option as this caller would give it for this table."""
         if self.caller == "python":
-            return IN_PYTHON.get(option, f"a column named {role!r}")
+            if option == "columns":
+                return f"a column named {role!r}"
+            return IN_PYTHON.get(option, f"the {option} option of pandas, and pass the table")
         if self.caller == "workflow":
             key = ("" if table == "capacities" else "read.") + option + (role and f".{role}")
             return f"`{key}: {str(value).lower() if isinstance(value, bool) else value}`"

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from fairseat.errors import InputError
 from fairseat.tables.container.unpacking import name_of, parts_of
 from fairseat.tables.formats import plan_parts
 from fairseat.tables.grid import Place
+from fairseat.tables.ids import as_arrow
 from fairseat.tables.layout import USERS, Layout, Request
 from fairseat.tables.options import Options
 from fairseat.tables.plan import Plan
@@ -47,11 +47,6 @@ def read_table(
     return Table(pd.DataFrame(columns, copy=False), rows.place)
 
 
-def as_arrow(text: pd.Index | pd.Series) -> pa.Array:
-    ids = pa.array(text, pa.large_string())
-    return ids.combine_chunks() if isinstance(ids, pa.ChunkedArray) else ids
-
-
 def read_rows(path: Path, request: Request) -> Rows:
     return follow(plan_parts(name_of(path), parts_of(path, request), request), request)
 
@@ -71,6 +66,8 @@ def follow(plan: Plan, request: Request) -> Rows:
     if plan.ranks and rows.values.min() == 0:
         notes.append("rank 0 is the best")
     logger.info("%s", summary(rows, plan, request, notes))
+    if not len(rows) and not plan.grid.in_memory:
+        logger.warning("Warning: %s names no users, so this round is empty.", where)
     for doubt in (*plan.grid.doubts, *plan.doubts, *entries.doubts):
         logger.warning("%s: %s.", where, doubt)
     for doubt in doubts_about(rows, plan, request):

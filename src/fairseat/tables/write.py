@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import msgspec
 import pandas as pd
@@ -13,11 +14,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import csv as arrow_csv
 
-from fairseat.errors import InputError, OutputError
+from fairseat.errors import InputError, OutputError, quoted
 
 SHEET_ROWS = 1_048_575
 CELL_CHARACTERS = 32_767
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+ESCAPE_START = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{1,4}_)")
 
 Renderer = Callable[[pd.DataFrame], bytes]
 
@@ -67,18 +69,21 @@ def _parquet(table: pd.DataFrame) -> bytes:
 def _workbook(table: pd.DataFrame) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import Cell, WriteOnlyCell
+    from openpyxl.cell.rich_text import CellRichText
 
     if len(table) > SHEET_ROWS:
         raise OutputError(f"{len(table):,} rows do not fit an xlsx sheet; use .csv or .parquet")
     for column in table.select_dtypes(exclude="number"):
         for text in table[column].unique():
             if NOT_IN_XML.search(text) or len(text) > CELL_CHARACTERS:
-                raise OutputError(f"xlsx cannot hold the id {text[:60]!r}; use .csv or .parquet")
+                raise OutputError(f"xlsx cannot hold the id {quoted(text)}; use .csv or .parquet")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("lists")
 
     def as_text(value: str) -> Cell:
-        cell = WriteOnlyCell(sheet, value)
+        # Excel reads _x0041_ as A, unless the text is cut into runs there.
+        runs = ESCAPE_START.split(value)
+        cell = WriteOnlyCell(sheet, CellRichText(runs) if len(runs) > 1 else value)
         cell.data_type, cell.number_format = "s", "@"  # Text now, and still text once edited.
         return cell
 
@@ -87,6 +92,18 @@ def _workbook(table: pd.DataFrame) -> bytes:
         sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
     out = io.BytesIO()
     book.save(out)
+    return _keeping_returns(out)
+
+
+def _keeping_returns(workbook: io.BytesIO) -> bytes:
+    """XML turns a bare carriage return into a line feed, and openpyxl leaves them bare."""
+    out = io.BytesIO()
+    with ZipFile(workbook) as old, ZipFile(out, "w", ZIP_DEFLATED) as new:
+        for part in old.infolist():
+            data = old.read(part)
+            new.writestr(
+                part, data.replace(b"\r", b"&#13;") if "sheets/" in part.filename else data
+            )
     return out.getvalue()
 
 

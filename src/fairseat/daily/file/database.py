@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
 from urllib.parse import quote_from_bytes
 
+from fairseat.daily.forks import holding_off_forks
 from fairseat.errors import LedgerError
 
 APPLICATION_ID = int.from_bytes(b"FAIR", "big")
@@ -19,8 +20,6 @@ WAIT_SECONDS = 300
 # Closing any descriptor of a file drops all of the process's locks on it, SQLite's included. So
 # no thread may look at a ledger's first bytes while another is in a transaction on it.
 _thread_locks: dict[str, threading.RLock] = {}
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_thread_locks.clear)
 
 
 class DamageError(Exception):
@@ -30,7 +29,7 @@ class DamageError(Exception):
 @contextmanager
 def connect(path: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
     """A connection lasts for one transaction, so none is ever carried across a fork."""
-    with _thread_locks.setdefault(os.path.realpath(path), threading.RLock()):
+    with holding_off_forks(), _thread_locks.setdefault(os.path.realpath(path), threading.RLock()):
         _refuse_foreign(path)
         address = f"{address_of(path.absolute())}?mode={'rwc' if create else 'rw'}"
         try:

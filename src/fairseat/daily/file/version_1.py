@@ -54,7 +54,9 @@ def read_book(database: sqlite3.Connection, header: dict[str, Any]) -> Book:
     for name in ("listed", "granted", "wished"):
         counts[name] = counts[name].reshape(len(users), header["top_n"])
     counts["former"] = counts["former"].reshape(-1, 4)
-    ledger = Ledger(**counts, rounds=header["rounds"], latest_mean=header["latest_mean"])
+    ledger = Ledger(
+        header["top_n"], **counts, rounds=header["rounds"], latest_mean=header["latest_mean"]
+    )
     ledger.spill()
     return replace(
         Book.starting_from(ledger, users, services),

@@ -12,7 +12,7 @@ from fairseat.daily.file.pieces import StoredArrays, Writer
 from fairseat.history import Block, History, Run
 from fairseat.ledger import Ledger
 from fairseat.serving.traffic import Traffic
-from fairseat.tables.read import as_arrow
+from fairseat.tables.ids import as_arrow
 
 Header: TypeAlias = dict[str, Any]
 
@@ -85,6 +85,7 @@ def read_book(database: sqlite3.Connection, header: Header) -> Book:
 
     return Book(
         ledger=Ledger(
+            header["top_n"],
             **arrays("ledger", LEDGER_ARRAYS),
             rounds=header["rounds"],
             latest_mean=header["latest_mean"],

@@ -35,6 +35,12 @@ class Settings:
             {name: self._find(path, f"{key}.{name}", True) for name, path in self[key].items()}
             for key in OWN_DATA
         )
+        for name, path in (self.ratings | self.scores).items():
+            if path.resolve().is_relative_to(Path("results/data", name).resolve()):
+                raise InputError(
+                    f"config: {path} lies where the workflow writes the data set {name!r}, and "
+                    "would be replaced. Move it out of results/"
+                )
         source = self["yelp_source"]
         local = source and source != "kaggle" and not web.is_url(source)
         self.yelp_path = self._find(source, "yelp_source", folder_too=True) if local else None

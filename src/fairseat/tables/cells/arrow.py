@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from fairseat.errors import InputError
 from fairseat.tables.grid import (
+    ARROW_REFUSALS,
     SAMPLE_ROWS,
     Cells,
     Column,
@@ -122,7 +123,7 @@ def _sample(cells: pa.ChunkedArray) -> list[str]:
         if pa.types.is_dictionary(cells.type):
             return _sample(pa.chunked_array([decoded(one) for one in cells.chunks], pa.string()))
         return [(cell or "").strip() for cell in cells.cast(pa.string()).to_pylist()]
-    except (pa.ArrowException, UnicodeDecodeError):
+    except (*ARROW_REFUSALS, UnicodeDecodeError):
         return ["?"] * len(cells)
 
 

@@ -11,7 +11,16 @@ import pyarrow as pa
 from fairseat.errors import InputError, name_some
 from fairseat.tables import looks
 from fairseat.tables.cells.header import grid_from
-from fairseat.tables.grid import SAMPLE_ROWS, Cells, Column, Grid, NoFit, Sheet, counted
+from fairseat.tables.grid import (
+    ARROW_REFUSALS,
+    SAMPLE_ROWS,
+    Cells,
+    Column,
+    Grid,
+    NoFit,
+    Sheet,
+    counted,
+)
 from fairseat.tables.layout import Request
 
 
@@ -109,6 +118,6 @@ def _stacked(pieces: list[pa.ChunkedArray], where: str) -> pa.ChunkedArray:
             pieces = [
                 one.cast(pa.large_list(pa.string()) if nested else "string") for one in pieces
             ]
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError):
+        except ARROW_REFUSALS:
             raise InputError(f"{where}: its files give one column different types") from None
     return pa.chunked_array([chunk for one in pieces for chunk in one.chunks], pieces[0].type)

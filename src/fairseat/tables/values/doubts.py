@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError
+from fairseat.errors import InputError, shortened
 from fairseat.tables import looks, names
 from fairseat.tables.grid import SAMPLE_ROWS, counted, quoted
 from fairseat.tables.layout import RATINGS, SCORES, Request
@@ -22,7 +22,7 @@ SUMMARY_ROWS = ("total", "totals", "grand total", "sum", "average", "mean", "cap
 def doubts_about(rows: Rows, plan: Plan, request: Request) -> Iterator[str]:
     """Warnings. What leaves no doubt raises InputError."""
     for role, ids in rows.ids.items():
-        yield from _about_ids(rows, role, ids)
+        yield from _about_ids(rows, role, ids, plan.grid.in_memory)
     where = plan.grid.where
     if plan.shape in ("matrix", "transposed"):
         (role,) = plan.columns
@@ -36,7 +36,7 @@ def doubts_about(rows: Rows, plan: Plan, request: Request) -> Iterator[str]:
         yield from (f"{where}: {doubt}" for doubt in _about_scores(rows, plan, request))
 
 
-def _about_ids(rows: Rows, role: str, ids: Numbered) -> Iterator[str]:
+def _about_ids(rows: Rows, role: str, ids: Numbered, in_memory: bool) -> Iterator[str]:
     def having(flags: pa.Array) -> np.ndarray:
         if not flags.true_count:
             return np.empty(0, int)
@@ -49,20 +49,23 @@ def _about_ids(rows: Rows, role: str, ids: Numbered) -> Iterator[str]:
         return having(pc.match_substring_regex(ids.text, pattern))
 
     if len(lost := matching(SPREADSHEET_ERROR, b"#")):
-        raise InputError(
+        destroyed = (
             f"{rows.place(lost[0])}: the {role} is {ids.text[ids.numbers[lost[0]]]} ({len(lost):,} "
             "such rows). A spreadsheet has destroyed these ids, as it does those that begin with - "
             "or =. Export the data again without it, or delete those rows"
         )
+        if not in_memory:
+            raise InputError(destroyed)
+        yield destroyed
     rounded, by = matching(ROUNDED_BY_SPREADSHEET, b"+"), "a spreadsheet"
     if pa.types.is_floating(ids.own.type):
         exact = 2.0 ** (np.finfo(ids.own.type.to_pandas_dtype()).nmant + 1)
         rounded, by = having(pc.greater(pc.abs(ids.own.cast("float64")), exact)), "a float"
     for row in rounded[:1]:
         yield (
-            f"{rows.place(row)}: the {role} {ids.text[ids.numbers[row]]} looks like a long id that "
-            f"{by} has rounded ({counted(len(rounded), 'such row')}); different ids may have "
-            "become one"
+            f"{rows.place(row)}: the {role} {shortened(ids.text[ids.numbers[row]])} looks like a "
+            f"long id that {by} has rounded ({counted(len(rounded), 'such row')}); different ids "
+            "may have become one"
         )
 
 

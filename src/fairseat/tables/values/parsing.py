@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 
 from fairseat.errors import InputError
 from fairseat.tables.cells.arrow import decoded
-from fairseat.tables.grid import Place, quoted
+from fairseat.tables.grid import ARROW_REFUSALS, Grid, Place, quoted
 from fairseat.tables.layout import Request
 from fairseat.tables.numbering import indices_of, number, renumber
 from fairseat.tables.values.reshape import Field
 
 UNLIMITED_WORDS = ("inf", "infinity", "unlimited", "\N{INFINITY}")
 NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+SPACED_THOUSANDS = r"(\d)[ '\x{a0}\x{2009}\x{202f}\x{2019}](\d{3})\b"
 
 
 class Numbered(NamedTuple):
@@ -25,8 +26,8 @@ class Numbered(NamedTuple):
     own: pa.Array  # the same ids in the type that the table gave them
 
 
-def parse_ids(field: Field, role: str, trim: bool) -> Numbered:
-    cells = field.cells
+def parse_ids(field: Field, role: str, grid: Grid) -> Numbered:
+    cells, trim = field.cells, grid.typed_by_hand
     try:
         if field.numbered:
             numbers, own = indices_of(cells.chunk(0)), cells.chunk(0).dictionary
@@ -34,13 +35,13 @@ def parse_ids(field: Field, role: str, trim: bool) -> Numbered:
             numbers, own = number(cells.chunks, cells.type)
         text = _as_text(own).cast(pa.large_string())
         text.validate(full=True)
-    except pa.ArrowException:
+    except ARROW_REFUSALS:
         raise InputError(
             f"{field.place(0)}: the {role} is of the type {quoted(cells.type)}, or is not valid "
             "text; store ids as text or as whole numbers"
         ) from None
     trimmed = pc.utf8_trim_whitespace(text) if trim else text
-    blank = pc.equal(trimmed, "")
+    blank = pc.and_(pc.equal(trimmed, ""), not grid.in_memory or pa.types.is_floating(own.type))
     if blank.true_count or trimmed != text or pa.types.is_floating(own.type):
         new, text = number([pc.if_else(blank, None, trimmed)], text.type)
         kept, firsts = np.unique(new, return_index=True)
@@ -61,11 +62,13 @@ def as_numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:
     cells = field.cells
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         return cells
+    if pa.types.is_boolean(cells.type) and role == "score":
+        return cells.cast(pa.int8())
     try:
         if pa.types.is_dictionary(cells.type):
             return pa.chunked_array(map(decoded, cells.chunks), pa.string()).fill_null("")
         return cells.cast(pa.string()).fill_null("")
-    except pa.ArrowException:
+    except ARROW_REFUSALS:
         raise InputError(
             f"{field.place(0)}: the {role} is of the type {quoted(cells.type)}"
         ) from None
@@ -89,7 +92,8 @@ def _from_text(text: pa.ChunkedArray, place: Place, request: Request, comma: boo
         except pa.ArrowInvalid:
             pass
     text = pc.replace_substring(pc.utf8_trim_whitespace(text), "\N{MINUS SIGN}", "-")
-    text = pc.replace_substring_regex(text, r"(\d)[ '\x{a0}\x{202f}\x{2019}](\d{3})\b", r"\1\2")
+    for _ in range(2):  # Neighbouring groups share a digit, so one pass joins only every other.
+        text = pc.replace_substring_regex(text, SPACED_THOUSANDS, r"\1\2")
     decimal = decimal or _decimal_mark(text, place, request, comma)
     thousands = "," if decimal == "." else "."
     grouped = rf"^[+-]?[1-9]\d{{0,2}}({re.escape(thousands)}\d{{3}})+({re.escape(decimal)}\d*)?$"

@@ -44,7 +44,7 @@ class Rows:
 def rows_of(entries: Entries, plan: Plan, request: Request) -> Rows:
     fields, role, grid = entries.fields, request.value, plan.grid
     with ThreadPoolExecutor(2) as pool:
-        parsed = pool.map(lambda one: parse_ids(fields[one], one, grid.typed_by_hand), request.ids)
+        parsed = pool.map(lambda one: parse_ids(fields[one], one, grid), request.ids)
         rows = Rows(dict(zip(request.ids, parsed, strict=True)), np.empty(0), entries.place)
     if time := fields.get("time"):
         cells = as_numbers_or_text(time, "time").cast(pa.string())
@@ -83,7 +83,7 @@ def _skip(rows: Rows, cells: pa.ChunkedArray, plan: Plan, request: Request) -> N
             rows.notes.append(f"skipped {counted(count, what)}")
             dropped |= flags
     if not (usable := usable | dropped).all():
-        raise _unusable(rows, cells, int(usable.argmin()), request)
+        raise _unusable(rows, cells, int(usable.argmin()), plan, request)
     if dropped.any():
         rows.keep(~dropped)
     if dropped.any() or plan.shape != "rows":
@@ -110,7 +110,9 @@ def _repeats_header(rows: Rows, cells: pa.ChunkedArray, plan: Plan, request: Req
     return same
 
 
-def _unusable(rows: Rows, cells: pa.ChunkedArray, row: int, request: Request) -> InputError:
+def _unusable(
+    rows: Rows, cells: pa.ChunkedArray, row: int, plan: Plan, request: Request
+) -> InputError:
     cell = cells[row].as_py()
     text = "" if cell is None else str(cell).strip()
     role, cause, hint = request.value, f"{quoted(text)} is not a finite number", ""
@@ -123,4 +125,7 @@ def _unusable(rows: Rows, cells: pa.ChunkedArray, row: int, request: Request) ->
         hint = f", but a time. Say where the ratings are with {request.how_to_choose('rating')}"
     if lacking := [side for side, ids in rows.ids.items() if ids.numbers[row] < 0]:
         role, cause, hint = lacking[0], "is missing", hint * (role != "capacity")
+    elif plan.grid.in_memory:  # A row's label is harder to find there than its ids.
+        named = (f"{side} {quoted(ids.text[ids.numbers[row]])}" for side, ids in rows.ids.items())
+        cause += f", for {' and '.join(named)}"
     return InputError(f"{rows.place(row)}: the {role} {cause}{hint}")

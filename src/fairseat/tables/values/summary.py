@@ -12,8 +12,8 @@ SHAPES = {"matrix": " as a matrix", "transposed": " as a matrix", "choices": " a
 
 def summary(rows: Rows, plan: Plan, request: Request, notes: list[str]) -> str:
     grid = plan.grid
-    spread = [grid.label(at) for at in plan.spread]
-    across = " to ".join(dict.fromkeys(spread[:1] + spread[-1:]))
+    spread = list(plan.spread)
+    across = " to ".join(map(grid.label, dict.fromkeys(spread[:1] + spread[-1:])))
 
     def source(role: str) -> str:
         if role in plan.columns:
