@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-from fairseat import kernels
+from fairseat.jit import kernels
 
 NAMES = (
     "rounds",

@@ -20,7 +20,7 @@ GRID = 2**32  # as in the kernel, so that ties fall alike
 
 
 class PlainFast:
-    """F-FAST for fixed users, with its ledger and metrics."""
+    """F-FAST for fixed users, with its counts and metrics."""
 
     def __init__(self, problem: Problem) -> None:
         self.lists, self.capacities = problem.services.tolist(), problem.capacities.tolist()

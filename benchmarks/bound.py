@@ -2,8 +2,8 @@
 
 from benchmarks.measure import header, row, timed
 from benchmarks.problems import DEMANDS, PAPER_USERS, make_problem
-from fairseat.bound import bound_of, enclose_bound
-from fairseat.problem import wishes_of
+from fairseat.bound.exact import bound_of, enclose_bound
+from fairseat.core.problem import wishes_of
 
 SIZES = (PAPER_USERS, 60_000, 1_000_000)
 MOST_FOR_HIGHS = 60_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.measure import header, row, run_python, timed
 from benchmarks.problems import PAPER_SERVICES, PAPER_USERS, distinct_draws
-from fairseat.data.prediction import Predictor, Ratings
+from fairseat.paper.datasets.prediction import Predictor, Ratings
 
 DEPTH = 50
 RATINGS_EACH = 17

@@ -8,7 +8,7 @@ from benchmarks.measure import header, row, timed
 from benchmarks.problems import DEMANDS, make_problem
 from benchmarks.rounds import SCALES, rounds_of
 from fairseat import Problem, fair_bound, simulate
-from fairseat.data import synthetic
+from fairseat.paper.datasets import synthetic
 from fairseat.strategies.fast_plus import FastPlus
 
 ROUNDS = 10

@@ -5,9 +5,9 @@ import numpy as np
 from benchmarks.measure import header, row, timed
 from benchmarks.problems import PAPER_USERS, distinct_draws, make_problem
 from fairseat import Problem
-from fairseat.fill import Ranked, fill_lists
-from fairseat.problem import wishes_of
-from fairseat.simulation import attendance, play
+from fairseat.core.problem import Ranked, wishes_of
+from fairseat.filling.lists import fill_lists
+from fairseat.simulation.rounds import attendance, play
 
 CANDIDATES = 50
 SIZES = (PAPER_USERS, 100_000)

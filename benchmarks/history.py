@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.measure import header, row, run_python
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Problem
-from fairseat.daily.file.store import FileStore
+from fairseat.ledger import operations
+from fairseat.storage.sqlite.store import SqliteStore
 
 USERS, TOP_N, ROUNDS = 1_000_000, 10, 19
 
@@ -23,8 +24,9 @@ def write_day(folder: Path, problem: Problem, day: int) -> None:
 
 
 def former_pairs(ledger: Path) -> int:
-    blocks = FileStore(ledger).header().get("history", [])
-    return sum(run["pairs"] for block in blocks for run in block["runs"])
+    with operations.view(SqliteStore(ledger)) as view:
+        blocks = view.ledger.counts.past.blocks if view else ()
+    return sum(run.pairs for block in blocks for run in block.runs)
 
 
 def run() -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.generated_archive import PAPER_REVIEWS, review_lines
 from benchmarks.measure import header, row, run_python
-from fairseat.data.yelp.records import Review, extract_reviews
+from fairseat.paper.datasets.yelp.records import Review, extract_reviews
 
 COLUMNS = list(Review.__struct_fields__)
 

@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.measure import header, row, timed
 from benchmarks.problems import DEMANDS, make_problem
 from fairseat import Problem
-from fairseat.problem import wishes_of
-from fairseat.simulation import Outcome, attendance, play
+from fairseat.core.problem import wishes_of
+from fairseat.simulation.rounds import Outcome, attendance, play
 
 SCALES = (1, 10, 100)
 ROUNDS = 20

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measure import header, row, run_python
-from fairseat.project import PACKAGE
+from fairseat.paper.project import PACKAGE
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 INPUTS = (EXAMPLES / "scores.csv", "--capacities", EXAMPLES / "capacities.csv", "--top-n", 3)

@@ -4,8 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from fairseat import kernels, web
 from fairseat.cli import main
+from fairseat.core import counts, past_counts
+from fairseat.jit import kernels
+from fairseat.paper import web
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures"
@@ -33,3 +35,20 @@ def cli(capfdbinary, tmp_path, monkeypatch):
 
     yield run
     logging.getLogger("fairseat").handlers.clear()
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "odd ?#% name.ledger"
+
+
+@pytest.fixture(params=["in memory", "in a file"])
+def ledger(request, path):
+    return path if request.param == "in a file" else None
+
+
+@pytest.fixture
+def long_history(monkeypatch):
+    """A few former pairs are treated as a million are."""
+    monkeypatch.setattr(counts, "MOST_FORMER", 5)
+    monkeypatch.setattr(past_counts, "BLOCK_USERS", 4)

@@ -5,14 +5,13 @@ import sys
 import pytest
 
 import fairseat
-from fairseat.paper.plumbing.sources import imported_names
+from fairseat.snakemake_support.sources import imported_names
 from tests.conftest import ROOT
 
 PACKAGE = ROOT / "src/fairseat"
 # A module may import its own part and those before it.
-ORDER = """__version__ errors choices seeding project web intervals compiler kernels problem history
-ledger round metrics flows best_fill fill strategies simulation fill_trials serving bracket bound
-tables daily recommender data plots paper archive cli __main__""".split()  # noqa: SIM905
+ORDER = """__version__ errors defaults jit core filling bound strategies online simulation ids
+tables inputs ledger storage recommender plots paper snakemake_support cli __main__""".split()  # noqa: SIM905
 
 
 def test_imports_run_one_way():

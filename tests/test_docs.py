@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from fairseat import simulate, strategies
-from fairseat.paper.plumbing.schema import conform
-from fairseat.round import Strategy
+from fairseat.core.round import Strategy
+from fairseat.paper.settings.schema import conform
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
 

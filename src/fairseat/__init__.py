@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fairseat.bound import fair_bound
+    from fairseat.bound.exact import fair_bound
+    from fairseat.core.problem import Problem
     from fairseat.errors import InputError, LedgerError
-    from fairseat.problem import Problem
     from fairseat.recommender import Recommender
-    from fairseat.simulation import simulate
+    from fairseat.simulation.rounds import simulate
 
 __version__ = "1.1.0"
 __all__ = ["InputError", "LedgerError", "Problem", "Recommender", "fair_bound", "simulate"]

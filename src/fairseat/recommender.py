@@ -10,20 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fairseat.choices import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
-from fairseat.daily import keeper
-from fairseat.daily.book import Book
-from fairseat.daily.capacities import Capacities, CapacitiesLike, TableLike, check_capacities
-from fairseat.daily.catalogue import Catalogue, OwnScores, text_of
-from fairseat.daily.file.store import FileStore
-from fairseat.daily.forks import holding_off_forks
-from fairseat.daily.ids import remember, restore
-from fairseat.daily.policy import Inputs, Policy
-from fairseat.daily.scores import Scores, rank_scores
-from fairseat.daily.server import Server
-from fairseat.daily.store import MemoryStore, Store
+from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.errors import InputError, shortened
-from fairseat.tables.ids import Ids
+from fairseat.ids.matching import remember, restore
+from fairseat.ids.text import Ids, text_of
+from fairseat.inputs.capacities import Capacities, CapacitiesLike, TableLike, check_capacities
+from fairseat.inputs.lookup import Lookup, OwnScores
+from fairseat.inputs.scores import Inputs, Scores, rank_scores
+from fairseat.ledger import operations
+from fairseat.ledger.policy import Policy
+from fairseat.ledger.serving import Worker
+from fairseat.ledger.state import Ledger
+from fairseat.ledger.store import Store
+from fairseat.storage.forks import holding_off_forks
+from fairseat.storage.memory import MemoryStore
+from fairseat.storage.sqlite.store import SqliteStore
 
 
 class _Given(NamedTuple):
@@ -64,10 +65,11 @@ class Recommender:
         self._given = _Given(ranked, checked, seats, ranked.users, ranked.services)
         self._store: Store = MemoryStore()
         if ledger is not None:
-            self._store = file = FileStore(Path(ledger).absolute())
-            keeper.require_same_top_n(file, file.header().get("top_n", top_n), top_n)
+            self._store = SqliteStore(Path(ledger).absolute())
+            if settings := operations.settings(self._store):
+                operations.require_same_top_n(self._store, settings.top_n, top_n)
         self._lock = threading.RLock()
-        self._server: Server | None = None
+        self._worker: Worker | None = None
 
     def recommend(
         self,
@@ -85,15 +87,14 @@ class Recommender:
         name = None if round_id is None else str(round_id)
         with holding_off_forks(), self._lock:
             given = self._given
-            inputs: Inputs | InputError
-            try:
-                inputs = Inputs(given.scores, given.seats, given.scores.select(users))
-            except InputError as error:
-                inputs = error
-            with keeper.recommend(self._store, inputs, self._policy, name, dry_run) as played:
-                book = played.after
+
+            def inputs() -> Inputs:
+                return Inputs(given.scores, given.seats, given.scores.select(users))
+
+            with operations.recommend(self._store, inputs, self._policy, name, dry_run) as played:
+                ledger = played.after
                 table = played.lists.table(
-                    restore(book.users, given.users), restore(book.services, given.services)
+                    restore(ledger.users, given.users), restore(ledger.services, given.services)
                 )
                 table.attrs["short_lists"] = played.lists.short(self._policy.top_n)
                 _warn(played.warnings)  # before the commit, in case warnings are errors
@@ -109,20 +110,20 @@ class Recommender:
             raise InputError("serve needs a round_id, such as today's date")
         name = text_of(user, "user")
         with holding_off_forks(), self._lock:
-            if self._server is None:
-                catalogue = Catalogue(self._given.scores, self._given.capacities)
-                self._server = Server(self._store, catalogue, self._policy)
-            server = self._server
-            own = None if scores is None else server.catalogue.rank(name, scores)
-            services = server.serve(name, str(round_id), own)
-            found, server.warnings = server.warnings, []
+            if self._worker is None:
+                lookup = Lookup(self._given.scores, self._given.capacities)
+                self._worker = Worker(self._store, lookup, self._policy)
+            worker = self._worker
+            own = None if scores is None else worker.lookup.rank(name, scores)
+            services = worker.serve(name, str(round_id), own)
+            found, worker.warnings = worker.warnings, []
             _warn(found)
-            return server.catalogue.as_given(services, own)
+            return worker.lookup.as_given(services, own)
 
     def fairness(self) -> pd.Series:
         """Top-N Fairness of each user who has taken part: below 0 for those who are owed seats."""
-        with holding_off_forks(), self._lock, keeper.view(self._store) as view:
-            fairness = (view.book if view else Book.empty(1)).fairness_by_user()
+        with holding_off_forks(), self._lock, operations.view(self._store) as view:
+            fairness = (view.ledger if view else Ledger.empty(1)).fairness_by_user()
             return fairness.set_axis(restore(fairness.index, self._given.users).rename("user"))
 
     def update(
@@ -142,13 +143,13 @@ class Recommender:
                 )
             checked = new_capacities or given.capacities
             seats = checked.of(given.scores.services.text)
-            self._server = None
+            self._worker = None
             self._given = given._replace(capacities=checked, seats=seats)
 
     def undo(self) -> None:
         """Take back the latest round, exactly, and free its id."""
         with holding_off_forks(), self._lock:
-            keeper.undo(self._store)
+            operations.undo(self._store)
 
     def forget(self, users: Iterable[object]) -> None:
         """Erase these users from the ledger. Everyone else is owed what they were."""
@@ -158,12 +159,12 @@ class Recommender:
             raise InputError("users must be a list of ids, such as one column of this table")
         names = [text_of(user, "user") for user in users]
         with holding_off_forks(), self._lock:
-            self._server = None
-            keeper.forget(self._store, names)
+            self._worker = None
+            operations.forget(self._store, names)
 
     def __getstate__(self) -> dict[str, Any]:
         """A lock cannot be copied or pickled."""
-        return vars(self) | {"_lock": None, "_server": None}
+        return vars(self) | {"_lock": None, "_worker": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.RLock())

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from fairseat.intervals import estimate, ratio
 from fairseat.paper.verdicts.claims import CLAIMS, FIRST_RULE
 from fairseat.paper.verdicts.judging import (
     claims_table,
@@ -12,6 +11,7 @@ from fairseat.paper.verdicts.judging import (
     readings_table,
 )
 from fairseat.paper.verdicts.standing import main_verdict, standings, tally, verdicts_table
+from fairseat.simulation.intervals import estimate, ratio
 from tests.support.made_up_runs import made_up, made_up_crossed, scale
 
 VARIANCE = "fairness_variance"

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from fairseat.core.problem import Wishes, wishes_of
 from fairseat.paper.experiments import arrivals, plan, refits
 from fairseat.paper.experiments.baselines import against_baselines
-from fairseat.problem import Wishes, wishes_of
-from fairseat.serving.simulation import WAYS
-from fairseat.simulation import play_days
+from fairseat.simulation.arrivals import WAYS
+from fairseat.simulation.rounds import play_days
 from tests.support.cases import random_problem
 from tests.support.oracle import Oracle
 

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 import yaml
 
-from fairseat import kernels, strategies
+from fairseat import strategies
+from fairseat.core.problem import NO_SERVICE, Wishes, wishes_of
+from fairseat.jit import kernels
 from fairseat.paper.experiments import correction, crossing, readings, tables, variants
 from fairseat.paper.experiments.plan import Case
 from fairseat.paper.experiments.runs import run_steady
-from fairseat.problem import NO_SERVICE, Wishes, wishes_of
-from fairseat.simulation import attendance, play
+from fairseat.simulation.rounds import attendance, play
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
 

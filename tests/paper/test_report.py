@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import yaml
 
+from fairseat.core.problem import wishes_of
 from fairseat.paper.experiments.correction import measure_correction
-from fairseat.paper.presentation.report import Results, render_report
+from fairseat.paper.report.page import Results, render_report
 from fairseat.paper.verdicts.judging import judge_claims, judge_readings
-from fairseat.problem import wishes_of
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
 from tests.support.made_up_runs import made_up, made_up_crossed, scale

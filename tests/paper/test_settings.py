@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from fairseat import InputError
-from fairseat.paper.plumbing.settings import Settings
+from fairseat.paper.settings.checked import Settings
 from tests.conftest import ROOT
 
 DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())

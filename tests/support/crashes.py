@@ -10,6 +10,7 @@ import sys
 # Forked, so that a child is at work at once and a kill lands inside a round.
 FORK = multiprocessing.get_context("fork")
 WRITES = ("INSERT", "DELETE", "DROP", "CREATE", "COMMIT", "VACUUM")
+WATCHED = ("fairseat/ledger", "fairseat/storage", "fairseat/inputs", "core/counts.py")
 
 
 def killed_at_each_write(path, work, step=1):
@@ -43,11 +44,11 @@ def _die_after(survived, work):
 
 
 def count_lines(work, interrupt_at=None):
-    """How many lines of `daily/` and the ledger `work` runs; Ctrl-C arrives before one of them."""
+    """How many lines of the ledger's code `work` runs; Ctrl-C arrives before one of them."""
     lines = itertools.count()
 
     def trace(frame, event, _):
-        if not any(part in frame.f_code.co_filename for part in ("fairseat/daily", "/ledger.py")):
+        if not any(part in frame.f_code.co_filename for part in WATCHED):
             return None
         if event == "line" and next(lines) == interrupt_at:
             raise KeyboardInterrupt

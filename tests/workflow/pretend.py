@@ -18,7 +18,7 @@ from snakemake import cli
 from snakemake.script import PythonScript
 from snakemake.workflow import Workflow
 
-from fairseat.paper.plumbing import sources
+from fairseat.snakemake_support import sources
 from fairseat.strategies import REGISTER
 from tests.conftest import ROOT
 
@@ -52,7 +52,7 @@ def stale(folder, clean):
 def _load_once():
     """What each fork would do again."""
     cli.get_argument_parser()
-    for module in ("smart_open", "snakemake.deployment.conda", "fairseat.paper.plumbing.settings"):
+    for module in ("smart_open", "snakemake.deployment.conda", "fairseat.paper.settings.checked"):
         import_module(module)
     for script in (ROOT / "workflow/scripts").glob("*.py"):
         sources.fingerprint(script, tuple(REGISTER))

@@ -43,7 +43,7 @@ def test_as_a_module_with_a_prefix_new_names_and_overrides(tmp_path):
 
 def test_as_a_module_from_github_as_the_catalog_deploys_it(tmp_path, project):
     """Git is told that the repository is a local folder, in which the library has been changed."""
-    with (project / "src/fairseat/paper/plumbing/job.py").open("a") as source:
+    with (project / "src/fairseat/snakemake_support/job.py").open("a") as source:
         source.write("def write_json(value, path):\n    Path(path).write_text('from git')\n")
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
     for step in (["init"], ["add", "."], ["commit", "-m", "All"], ["tag", "v9"]):

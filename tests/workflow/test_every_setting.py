@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from fairseat.errors import InputError
-from fairseat.paper.plumbing.config_files import layered
-from fairseat.paper.plumbing.settings import RULE_KEYS, Settings
+from fairseat.paper.settings.checked import RULE_KEYS, Settings
+from fairseat.snakemake_support.config_files import layered
 from tests.conftest import ROOT
 from tests.workflow.commands import SMALL, configure
 from tests.workflow.pretend import pretend, stale

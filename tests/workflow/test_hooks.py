@@ -17,8 +17,8 @@ from snakemake.rules import Rule
 from snakemake.script import PythonScript
 from snakemake.sourcecache import LocalSourceFile
 
-from fairseat.paper.plumbing import hooks, warm_start
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support import hooks, warm_start
+from fairseat.snakemake_support.job import job
 from tests.conftest import ROOT
 from tests.workflow.commands import SMALL, configure
 from tests.workflow.pretend import pretend, stale
@@ -114,13 +114,13 @@ def test_a_job_stops_if_the_config_cannot_be_hidden(tmp_path, monkeypatch):
 def test_a_run_goes_on_without_its_comforts(folder, monkeypatch, when):
     monkeypatch.setenv("FAIRSEAT_COMMAND", "fairseat reproduce")
     if when == "import":
-        monkeypatch.delitem(sys.modules, "fairseat.paper.plumbing.console", raising=False)
-        monkeypatch.delattr("fairseat.paper.plumbing.console", raising=False)
+        monkeypatch.delitem(sys.modules, "fairseat.snakemake_support.console", raising=False)
+        monkeypatch.delattr("fairseat.snakemake_support.console", raising=False)
         monkeypatch.delattr("snakemake.common.NOTHING_TO_BE_DONE_MSG")
         monkeypatch.delattr(PythonScript, "execute_script")
         monkeypatch.delattr("snakemake.script.ScriptBase.execute_script")
     else:
-        monkeypatch.setattr("fairseat.paper.plumbing.endings.shown", None)
+        monkeypatch.setattr("fairseat.snakemake_support.last_lines.shown", None)
     clean, written = pretend(folder, TARGET, *CHANGED)
     assert TARGET in written and not stale(folder, clean)
     screen = (folder / "screen").read_text()

@@ -8,7 +8,7 @@ from snakemake.cli import parse_config
 
 from fairseat.cli.reproduce import prepared
 from fairseat.errors import InputError
-from fairseat.paper.plumbing import config_files
+from fairseat.snakemake_support import config_files
 from tests.conftest import ROOT
 from tests.workflow.commands import BUNDLE, configure, execute, reproduce, snakemake
 
@@ -60,7 +60,9 @@ def test_a_failed_jobs_message_comes_last(tmp_path, command):
     [("1 / 0", "ZeroDivisionError"), ("os.kill(os.getpid(), 9)", "SIGKILL")],
 )
 def test_a_job_that_crashes_or_is_killed(tmp_path, project, line, expected):
-    script = f"import os\nfrom fairseat.paper.plumbing.job import job\nwith job(snakemake): {line}"
+    script = (
+        f"import os\nfrom fairseat.snakemake_support.job import job\nwith job(snakemake): {line}"
+    )
     (project / "workflow/scripts/generate_synthetic.py").write_text(script)
     target, env = "results/data/synthetic-1/facts.json", {"PYTHONPATH": str(project / "src")}
     screen = reproduce(tmp_path, target, succeeds=False, env=env)

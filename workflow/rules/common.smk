@@ -3,11 +3,11 @@
 import re
 
 from fairseat import strategies
-from fairseat.archive.contents import code_files
-from fairseat.data.yelp.names import PREFIX, dataset_names
+from fairseat.paper.archive.contents import code_files
+from fairseat.paper.datasets.yelp.names import PREFIX, dataset_names
 from fairseat.paper.experiments import plan, readings
-from fairseat.paper.plumbing import fingerprints
-from fairseat.paper.plumbing.job import read_json
+from fairseat.paper import checksums
+from fairseat.snakemake_support.job import read_json
 
 FIGURES = ["readings", *plan.EXPERIMENTS, "tradeoff", "sensitivity", "refits", "arrivals"]
 TABLES = {
@@ -164,7 +164,7 @@ def figure_outputs(name):
 def checksum(path):
     """Of a user's file or folder. Its date says too little, and too much."""
     files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
-    return [fingerprints.of_files(files), *(str(file.relative_to(path)) for file in files)]
+    return [checksums.of_files(files), *(str(file.relative_to(path)) for file in files)]
 
 
 def capacity_file_checksum(wildcards):

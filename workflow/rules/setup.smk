@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from fairseat.errors import InputError
-from fairseat.paper.plumbing import config_files
-from fairseat.paper.plumbing.running import RunningWorkflow
-from fairseat.paper.plumbing.settings import Settings
+from fairseat.snakemake_support import config_files
+from fairseat.snakemake_support.running import RunningWorkflow
+from fairseat.paper.settings.checked import Settings
 
 running = RunningWorkflow(workflow, PROJECT)
 

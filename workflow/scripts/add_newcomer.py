@@ -1,8 +1,8 @@
 import numpy as np
 
-from fairseat.data.synthetic import add_newcomer
+from fairseat.paper.datasets.synthetic import add_newcomer
 from fairseat.paper.experiments.inputs import save_candidates
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     files, params = snakemake.input, snakemake.params

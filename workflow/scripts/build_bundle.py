@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from fairseat.archive.bundle import build_bundle
-from fairseat.paper.plumbing.job import job
-from fairseat.project import PROJECT
+from fairseat.paper.archive.bundle import build_bundle
+from fairseat.paper.project import PROJECT
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     results, params = list(map(Path, snakemake.input)), snakemake.params

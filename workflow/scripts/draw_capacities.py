@@ -1,7 +1,7 @@
 import numpy as np
 
 from fairseat.paper.experiments.capacities import capacities_by_seed
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     params = snakemake.params

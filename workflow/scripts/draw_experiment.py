@@ -1,9 +1,9 @@
 from functools import partial
 
 from fairseat.paper.experiments import tables
-from fairseat.paper.plumbing.job import job
-from fairseat.paper.presentation.figures import draw_experiment
-from fairseat.paper.presentation.layout import save
+from fairseat.paper.figures.after_the_paper import draw_experiment
+from fairseat.paper.figures.layout import save
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     rounds = tables.collect_runs(snakemake.input.runs, snakemake.params.runs)

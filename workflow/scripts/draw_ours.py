@@ -1,9 +1,9 @@
 from functools import partial
 
 from fairseat.paper.experiments.tables import read_csv
-from fairseat.paper.plumbing.job import job
-from fairseat.paper.presentation.layout import save
-from fairseat.paper.presentation.our_figures import draw_cases
+from fairseat.paper.figures.layout import save
+from fairseat.paper.figures.our_experiments import draw_cases
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     table = read_csv(snakemake.input[0])

@@ -1,9 +1,9 @@
 from functools import partial
 
-from fairseat.paper.plumbing.job import job, read_json
-from fairseat.paper.presentation.layout import save
-from fairseat.paper.presentation.readings_figure import draw_readings
+from fairseat.paper.figures.layout import save
+from fairseat.paper.figures.readings import draw_readings
 from fairseat.paper.verdicts.standing import standings
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     claims = standings(read_json(snakemake.input[0]))

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from fairseat.data.filtering import filter_ratings
-from fairseat.data.yelp.cities import city_ratings
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.paper.datasets.filtering import filter_ratings
+from fairseat.paper.datasets.yelp.cities import city_ratings
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     business_ids = read_json(snakemake.input.city)["business_ids"]

@@ -1,6 +1,6 @@
-from fairseat.data import insteval
-from fairseat.data.filtering import filter_ratings
-from fairseat.paper.plumbing.job import job
+from fairseat.paper.datasets import insteval
+from fairseat.paper.datasets.filtering import filter_ratings
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     ratings = insteval.load()

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from fairseat.data import own_ratings
-from fairseat.data.filtering import filter_ratings
-from fairseat.paper.plumbing.job import job
+from fairseat.paper.datasets import own_ratings
+from fairseat.paper.datasets.filtering import filter_ratings
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     ratings = own_ratings.load(Path(snakemake.params.path), **snakemake.params.read)

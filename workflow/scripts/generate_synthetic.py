@@ -1,8 +1,8 @@
 import numpy as np
 
-from fairseat.data import synthetic
+from fairseat.paper.datasets import synthetic
 from fairseat.paper.experiments.inputs import save_candidates
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     name, params = snakemake.wildcards.dataset, snakemake.params

@@ -1,6 +1,6 @@
 from fairseat.paper.experiments.tables import load_runs, write_csv
-from fairseat.paper.plumbing.job import job, write_json
 from fairseat.paper.verdicts.judging import claims_table, judge_claims, measurements_table
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     judgements = judge_claims(load_runs(snakemake.input, snakemake.params.runs))

@@ -1,7 +1,7 @@
 from fairseat.paper.experiments.plan import Case
 from fairseat.paper.experiments.tables import load_crossed, write_csv
-from fairseat.paper.plumbing.job import job, write_json
 from fairseat.paper.verdicts.judging import judge_readings, readings_table
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     files = zip(snakemake.params.cases, snakemake.input, strict=True)

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from fairseat.data.yelp.cities import match_city, read_businesses
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.paper.datasets.yelp.cities import match_city, read_businesses
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     businesses = read_businesses(Path(snakemake.input.businesses), snakemake.params.aliases)

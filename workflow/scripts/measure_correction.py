@@ -4,7 +4,7 @@ import pandas as pd
 from fairseat.paper.experiments.correction import measure_correction
 from fairseat.paper.experiments.inputs import load_wishes
 from fairseat.paper.experiments.tables import write_csv
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     files, params = snakemake.input, snakemake.params

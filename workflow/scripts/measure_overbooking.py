@@ -1,7 +1,7 @@
 import numpy as np
 
 from fairseat.paper.experiments.overbooking import measure_overbooking
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     files, params = snakemake.input, snakemake.params

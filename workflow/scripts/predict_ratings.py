@@ -1,8 +1,8 @@
 import pandas as pd
 
-from fairseat.data.prediction import Predictor, Ratings, held_out_rmse
+from fairseat.paper.datasets.prediction import Predictor, Ratings, held_out_rmse
 from fairseat.paper.experiments.inputs import save_candidates
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     table, settings = pd.read_parquet(snakemake.input[0]), snakemake.params.prediction

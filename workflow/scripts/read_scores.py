@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from fairseat.data import own_scores
+from fairseat.paper.datasets import own_scores
 from fairseat.paper.experiments.inputs import save_attendance, save_candidates
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     params, output = snakemake.params, snakemake.output

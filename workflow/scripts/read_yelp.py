@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from fairseat.data.yelp.records import extract_businesses, extract_reviews
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.paper.datasets.yelp.records import extract_businesses, extract_reviews
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     extract = extract_reviews if snakemake.params.kind == "review" else extract_businesses

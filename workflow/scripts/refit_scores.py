@@ -1,8 +1,8 @@
 import pandas as pd
 
-from fairseat.data.prediction import Predictor, Ratings
+from fairseat.paper.datasets.prediction import Predictor, Ratings
 from fairseat.paper.experiments.inputs import save_candidates
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     ratings, params = Ratings.number(pd.read_parquet(snakemake.input[0])), snakemake.params

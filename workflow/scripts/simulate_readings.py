@@ -3,7 +3,7 @@ import numpy as np
 from fairseat.paper.experiments import crossing
 from fairseat.paper.experiments.inputs import load_attendance, load_wishes
 from fairseat.paper.experiments.plan import Case
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     files, named, params = snakemake.input, snakemake.wildcards, snakemake.params

@@ -1,7 +1,7 @@
 import numpy as np
 
 from fairseat.paper.experiments.refits import run_refits
-from fairseat.paper.plumbing.job import job, write_json
+from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):
     files, named = snakemake.input, snakemake.wildcards

@@ -2,7 +2,7 @@ import numpy as np
 
 from fairseat.paper.experiments.inputs import load_wishes
 from fairseat.paper.experiments.runs import run_steady
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     files, params = snakemake.input, snakemake.params

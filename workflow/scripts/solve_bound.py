@@ -1,8 +1,8 @@
 import numpy as np
 
-from fairseat.bound import bound_of
+from fairseat.bound.exact import bound_of
 from fairseat.paper.experiments.inputs import load_wishes
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     files, wildcards = snakemake.input, snakemake.wildcards

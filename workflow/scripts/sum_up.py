@@ -1,6 +1,6 @@
 from fairseat.paper.experiments.tables import write_csv
-from fairseat.paper.plumbing.job import job, read_json
 from fairseat.paper.verdicts.standing import verdicts_table
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     claims, readings = read_json(snakemake.input.claims), read_json(snakemake.input.readings)

@@ -1,8 +1,8 @@
 import pandas as pd
 
-from fairseat.data.yelp.releases import PAPER_COUNTS
+from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 from fairseat.paper.experiments import tables
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     paper = pd.DataFrame.from_dict(PAPER_COUNTS, orient="index")

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from fairseat.data.yelp.cities import city_ratings
+from fairseat.paper.datasets.yelp.cities import city_ratings
 from fairseat.paper.experiments.filters import compare_filters, join_cities
 from fairseat.paper.experiments.tables import write_csv
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     files, by_city = snakemake.input, []

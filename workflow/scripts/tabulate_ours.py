@@ -1,6 +1,6 @@
 from fairseat.paper.experiments.baselines import against_baselines
 from fairseat.paper.experiments.tables import write_csv
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     runs = (run for path in snakemake.input for run in read_json(path))

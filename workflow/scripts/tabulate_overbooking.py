@@ -1,7 +1,7 @@
 import pandas as pd
 
 from fairseat.paper.experiments import tables
-from fairseat.paper.plumbing.job import job, read_json
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     rows = [row for path in snakemake.input for row in read_json(path)]

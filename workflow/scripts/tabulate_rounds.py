@@ -1,5 +1,5 @@
 from fairseat.paper.experiments import tables
-from fairseat.paper.plumbing.job import job
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     rounds = tables.collect_runs(snakemake.input.runs, snakemake.params.runs)

@@ -1,9 +1,9 @@
 import os
 from pathlib import Path
 
-from fairseat.archive.client import TOKEN_VARIABLE
-from fairseat.archive.deposit import deposit
-from fairseat.paper.plumbing.job import job
+from fairseat.paper.archive.client import TOKEN_VARIABLE
+from fairseat.paper.archive.deposit import deposit
+from fairseat.snakemake_support.job import job
 
 with job(snakemake):
     token, memory = os.environ.get(TOKEN_VARIABLE, ""), Path("zenodo-deposits.json")

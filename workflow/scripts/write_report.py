@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from fairseat.paper.experiments.tables import read_csv
-from fairseat.paper.plumbing.job import job, read_json
-from fairseat.paper.presentation.answer import verdict_line
-from fairseat.paper.presentation.report import Results, render_report
+from fairseat.paper.project import PROJECT
+from fairseat.paper.report.answer import verdict_line
+from fairseat.paper.report.page import Results, render_report
 from fairseat.paper.verdicts.standing import standings
-from fairseat.project import PROJECT
+from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
     files, output = snakemake.input, snakemake.output

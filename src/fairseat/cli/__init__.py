@@ -4,10 +4,12 @@ import logging
 import sys
 from importlib import import_module
 
-from fairseat.cli import memory
+from fairseat.cli import memory_limit
 from fairseat.cli.parser import parse
 from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
 
+COMMANDS = {name: (name, "run") for name in ("recommend", "status", "compare", "reproduce")}
+COMMANDS |= {name: ("ledger", name) for name in ("undo", "forget")}
 EXIT_CODES: dict[type, int] = {InputError: 2, LedgerError: 3, OutputError: 4}
 INTERRUPTED = 130
 
@@ -31,13 +33,14 @@ def main(argv: list[str] | None = None) -> int:
     try:
         # A caller with arguments of its own keeps its process, and Snakemake watches its own jobs.
         own_process = argv is None and arguments.command != "reproduce"
-        if own_process and (code := memory.fork_under_limit()) is not None:
+        if own_process and (code := memory_limit.fork_under_limit()) is not None:
             return code
-        import_module(f"{__name__}.{arguments.command}").run(arguments)
+        module, function = COMMANDS[arguments.command]
+        getattr(import_module(f"{__name__}.{module}"), function)(arguments)
     except Exception as error:
         expected = isinstance(error, FairseatError | OSError)
-        if memory.ran_out(error) or (not expected and memory.is_near_limit()):
-            messages.error("fairseat: error: %s", memory.shortage())
+        if memory_limit.ran_out(error) or (not expected and memory_limit.is_near_limit()):
+            messages.error("fairseat: error: %s", memory_limit.shortage())
             return 1
         if not expected:
             raise

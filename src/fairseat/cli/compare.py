@@ -14,20 +14,18 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from fairseat import strategies
-from fairseat.bound import enclose_bound
-from fairseat.choices import DEFAULT_STRATEGY, FILLS
+from fairseat.bound.exact import enclose_bound
 from fairseat.cli.caches import provide_caches
 from fairseat.cli.compare_tables import describe_fills, describe_strategies
 from fairseat.cli.inputs import read_inputs
 from fairseat.cli.output import OutputFile, print_bytes
-from fairseat.daily.scores import Scores
+from fairseat.core.problem import Ranked, Wishes
+from fairseat.defaults import DEFAULT_STRATEGY, FILLS
 from fairseat.errors import InputError
-from fairseat.fill import Ranked
-from fairseat.fill_trials import FillTrial
-from fairseat.paper.experiments.arrivals import arrive
-from fairseat.problem import Wishes
-from fairseat.serving.simulation import FIRST_COME, SERVE, play_arrivals
-from fairseat.simulation import Outcome, attendance, play
+from fairseat.inputs.scores import Scores
+from fairseat.simulation.arrivals import FIRST_COME, SERVE, arrive, play_arrivals
+from fairseat.simulation.fills import FillTrial
+from fairseat.simulation.rounds import Outcome, attendance, play
 
 logger = logging.getLogger(__name__)
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from fairseat.bound import Bracket
-from fairseat.choices import DEFAULT_STRATEGY
+from fairseat.bound.exact import Bracket
 from fairseat.cli.output import aligned
-from fairseat.serving.simulation import FIRST_COME, SERVE
+from fairseat.defaults import DEFAULT_STRATEGY
+from fairseat.simulation.arrivals import FIRST_COME, SERVE
 from fairseat.strategies import REGISTER
 
 # Totals closer than this differ by rounding alone.

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fairseat.daily.capacities import read_capacities
-from fairseat.daily.scores import Scores, read_scores
 from fairseat.errors import InputError
-from fairseat.tables.container.unpacking import STANDARD_INPUT, name_of
+from fairseat.inputs.capacities import read_capacities
+from fairseat.inputs.scores import Scores, read_scores
+from fairseat.tables.containers.unpacking import STANDARD_INPUT, name_of
 from fairseat.tables.layout import USERS
 from fairseat.tables.read import read_table
 

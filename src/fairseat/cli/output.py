@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
-from fairseat.daily.file.database import is_database
 from fairseat.errors import InputError, OutputError, escaped
+from fairseat.storage.sqlite.database import is_database
 
 CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fairseat import __version__
-from fairseat.choices import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N, FILLS
 from fairseat.cli.input_options import add_inputs
+from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N, FILLS
 from fairseat.strategies import REGISTER
 
 EXAMPLES = {

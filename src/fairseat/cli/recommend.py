@@ -3,17 +3,18 @@
 import logging
 from argparse import Namespace
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
-from fairseat.choices import DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.cli.inputs import read_inputs, read_present
 from fairseat.cli.output import OutputFile, print_bytes
-from fairseat.daily import keeper
-from fairseat.daily.file.store import FileStore
-from fairseat.daily.policy import Inputs, Policy
-from fairseat.daily.whole_round import ranked_of
-from fairseat.errors import InputError, OutputError, quoted
-from fairseat.fill import count_crossing_ties
+from fairseat.defaults import DEFAULT_STRATEGY, DEFAULT_TOP_N
+from fairseat.errors import OutputError, quoted
+from fairseat.filling.lists import count_crossing_ties
+from fairseat.inputs.scores import Inputs
+from fairseat.ledger import operations
+from fairseat.ledger.policy import Policy
+from fairseat.storage.sqlite.store import SqliteStore
 from fairseat.tables.write import renderer_for
 
 logger = logging.getLogger(__name__)
@@ -21,12 +22,14 @@ logger = logging.getLogger(__name__)
 
 def run(arguments: Namespace) -> None:
     output = None if arguments.output == Path("-") else arguments.output
-    store = FileStore(arguments.ledger)
+    store = SqliteStore(arguments.ledger)
     others = [arguments.scores, arguments.capacities, arguments.users, arguments.ledger]
     with OutputFile(output, others) if output else nullcontext() as file:
         render = renderer_for(output)
-        policy, inputs = _policy(arguments, store), _read(arguments)
-        with keeper.recommend(store, inputs, policy, arguments.round, arguments.dry_run) as played:
+        policy, inputs = _policy(arguments, store), partial(_read, arguments)
+        with operations.recommend(
+            store, inputs, policy, arguments.round, arguments.dry_run
+        ) as played:
             table = played.lists.table(played.after.users, played.after.services)
             data = render(table)
             if file:
@@ -42,32 +45,28 @@ def run(arguments: Namespace) -> None:
             ) from None
 
     logger.info(_summary(played, policy, arguments.dry_run))
-    if isinstance(inputs, Inputs) and played.after is not played.before and policy.fill == "safe":
-        _advise_on_filling(played, inputs, policy.top_n)
+    if played.inputs and policy.fill == "safe":
+        _advise_on_filling(played, played.inputs, policy.top_n)
     for warning in played.warnings:
         logger.warning("Warning: %s", warning)
     if not output or output.suffix.lower() in (".csv", ".tsv"):
         _warn_of_formulas(played)
 
 
-def _policy(arguments: Namespace, store: FileStore) -> Policy:
-    header = store.header()
-    top_n = arguments.top_n or header.get("top_n", DEFAULT_TOP_N)
-    keeper.require_same_top_n(store, header.get("top_n", top_n), top_n)
-    strategy = arguments.strategy or header.get("strategy") or DEFAULT_STRATEGY
+def _policy(arguments: Namespace, store: SqliteStore) -> Policy:
+    settings = operations.settings(store)
+    top_n = arguments.top_n or (settings.top_n if settings else DEFAULT_TOP_N)
+    operations.require_same_top_n(store, settings.top_n if settings else top_n, top_n)
+    strategy = arguments.strategy or (settings and settings.strategy) or DEFAULT_STRATEGY
     return Policy(strategy, top_n, arguments.fill, arguments.seed)
 
 
-def _read(arguments: Namespace) -> Inputs | InputError:
-    """An error counts only if the round turns out not to be recorded already."""
-    try:
-        scores, capacities = read_inputs(arguments)
-        return Inputs(scores, capacities, read_present(arguments, scores))
-    except InputError as error:
-        return error
+def _read(arguments: Namespace) -> Inputs:
+    scores, capacities = read_inputs(arguments)
+    return Inputs(scores, capacities, read_present(arguments, scores))
 
 
-def _summary(played: keeper.Played, policy: Policy, dry_run: bool) -> str:
+def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
     before, after, lists = played.before, played.after, played.lists
     counts = (
         f"Users: {len(lists.users):,}. "
@@ -82,10 +81,10 @@ def _summary(played: keeper.Played, policy: Policy, dry_run: bool) -> str:
     )
 
 
-def _advise_on_filling(played: keeper.Played, inputs: Inputs, top_n: int) -> None:
+def _advise_on_filling(played: operations.Played, inputs: Inputs, top_n: int) -> None:
     if played.lists.short(top_n):
         logger.info("With --fill best, fewer places may stay empty.")
-    if ties := count_crossing_ties(ranked_of(inputs), top_n):
+    if ties := count_crossing_ties(inputs.scores.ranked(inputs.present), top_n):
         logger.info(
             "Users with a tie across position %d, which the order of the rows decided: %s. "
             "With --fill best, they may get any of their equally scored services.",
@@ -94,9 +93,9 @@ def _advise_on_filling(played: keeper.Played, inputs: Inputs, top_n: int) -> Non
         )
 
 
-def _warn_of_formulas(played: keeper.Played) -> None:
-    book, lists = played.after, played.lists
-    shown = [(book.users, lists.users[lists.lengths > 0]), (book.services, lists.services)]
+def _warn_of_formulas(played: operations.Played) -> None:
+    ledger, lists = played.after, played.lists
+    shown = [(ledger.users, lists.users[lists.lengths > 0]), (ledger.services, lists.services)]
     for ids, numbers in shown:
         risky = numbers[ids.str.startswith(("=", "+", "-", "@"))[numbers]]
         if len(risky):

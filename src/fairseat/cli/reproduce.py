@@ -12,8 +12,8 @@ import yaml
 
 from fairseat.cli.caches import provide_caches
 from fairseat.errors import InputError, OutputError
-from fairseat.paper.plumbing.encodings import require_utf8
-from fairseat.project import PROJECT
+from fairseat.paper.project import PROJECT
+from fairseat.paper.settings.encodings import require_utf8
 
 # Copied for the user to edit, and never overwritten.
 EDITABLE = ("config/config.yaml", "workflow/profiles/slurm/config.yaml")

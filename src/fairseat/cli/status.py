@@ -6,14 +6,14 @@ from typing import Any
 
 from fairseat.cli.ledger import existing_ledger
 from fairseat.cli.output import aligned, print_bytes
-from fairseat.daily import keeper
-from fairseat.daily.status import explain, summarise
 from fairseat.errors import quoted, shortened
+from fairseat.ledger import operations
+from fairseat.ledger.status import explain, summarise
 
 
 def run(arguments: Namespace) -> None:
     store, user = existing_ledger(arguments.ledger), arguments.user
-    with keeper.view(store) as view:
+    with operations.view(store) as view:
         assert view
         status = summarise(view) if user is None else explain(view, user, store.name)
     describe = _describe if user is None else _describe_user

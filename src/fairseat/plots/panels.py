@@ -5,8 +5,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from fairseat.intervals import estimate
 from fairseat.plots.style import BOUND, line_style
+from fairseat.simulation.intervals import estimate
 
 VARIANCE = "Variance of Top-N Fairness"
 # Smaller variances are rounding errors of an exact 0, which a log axis cannot show.

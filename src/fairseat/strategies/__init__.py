@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fairseat.errors import require_choice
 
 if TYPE_CHECKING:
-    from fairseat.round import Strategy
+    from fairseat.core.round import Strategy
 
 
 class Entry(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairseat.round import Round, Strategy
+from fairseat.core.round import Round, Strategy
 from fairseat.strategies.turns import take_turns
 
 
@@ -10,6 +10,6 @@ class DFast(Strategy):
     """F-FAST, with each user moved by how far the mean fairness has moved since they last came."""
 
     def grant(self, round_: Round) -> np.ndarray:
-        ledger = round_.ledger
-        drift = ledger.latest_mean - round_.of_present(ledger.last_mean)
-        return take_turns(round_, round_.of_present(ledger.last_fairness) + drift)
+        counts = round_.counts
+        drift = counts.latest_mean - round_.of_present(counts.last_mean)
+        return take_turns(round_, round_.of_present(counts.last_fairness) + drift)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairseat.kernels import kernel
-from fairseat.ledger import seat_weights
-from fairseat.problem import NO_SERVICE
-from fairseat.round import Round, Strategy
+from fairseat.core.counts import seat_weights
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.round import Round, Strategy
+from fairseat.jit.kernels import kernel
 
 LEARNING_RATE = 0.1
 SET_UP_STEPS = 100
@@ -48,32 +48,32 @@ class FastPlus(Strategy):
         self.leeway = leeway
 
     def grant(self, round_: Round) -> np.ndarray:
-        ledger, weights = round_.ledger, seat_weights(round_.rates)
+        counts, weights = round_.counts, seat_weights(round_.rates)
         granted, places, contests, due = _split(
             round_.services, round_.worth, round_.seats, round_.demand, weights
         )
         if not len(places):
             return granted
         contested = np.flatnonzero((round_.seats > 0) & (round_.seats < round_.demand))
-        if not ledger.prices.any():
+        if not counts.prices.any():
             odds = round_.seats / np.maximum(round_.demand, 1)
             step = SET_UP_STEP_SIZE / odds[contests.services].mean()
-            ledger.prices = _estimate_prices(contests, odds, round_.demand, step) * weights
+            counts.prices = _estimate_prices(contests, odds, round_.demand, step) * weights
 
         mean_square = np.average(weights[contested] ** 2, weights=round_.demand[contested])
         tradeoff = self.quality_weight * mean_square
-        absence = 1 - (round_.of_present(ledger.attended).mean() + 1) / (ledger.rounds + 1)
+        absence = 1 - (round_.of_present(counts.attended).mean() + 1) / (counts.rounds + 1)
         leeway = self.leeway * min(1.0, max(mean_square**-0.5, absence / FULL_LEEWAY_ABSENCE))
-        excess = round_.of_present(ledger.balances(round_.rates)) - due
+        excess = round_.of_present(counts.balances(round_.rates)) - due
         seated, mean_margin = _propose(
-            contests, weights, ledger.prices, due, excess, tradeoff, leeway
+            contests, weights, counts.prices, due, excess, tradeoff, leeway
         )
         contested = contested[np.argsort(round_.rates[contested], kind="stable")]  # scarcest first
         clearing = _clear(contests, contested, round_.seats, weights, seated, excess, tradeoff)
 
-        ledger.prices[contested] += LEARNING_RATE * (clearing - ledger.prices[contested])
+        counts.prices[contested] += LEARNING_RATE * (clearing - counts.prices[contested])
         # Adding a multiple of 1 / p[j] to all prices changes no choice; pin that freedom down.
-        ledger.prices[contested] += mean_margin * weights[contested]
+        counts.prices[contested] += mean_margin * weights[contested]
         granted.ravel()[places] = seated
         return granted
 

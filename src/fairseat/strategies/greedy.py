@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairseat.round import Round, Strategy
+from fairseat.core.round import Round, Strategy
 from fairseat.strategies.ranking import seat_highest
 
 

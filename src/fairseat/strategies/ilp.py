@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 import pulp
 
-from fairseat.problem import NO_SERVICE
-from fairseat.round import Round, Strategy
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.round import Round, Strategy
 
 
 class Ilp(Strategy):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fairseat.kernels import kernel
-from fairseat.problem import NO_SERVICE
-from fairseat.round import Round
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.round import Round
+from fairseat.jit.kernels import kernel
 
 
 def seat_highest(round_: Round, priority: np.ndarray) -> np.ndarray:

@@ -15,10 +15,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from fairseat.kernels import kernel
-from fairseat.ledger import seat_weights
-from fairseat.problem import NO_SERVICE
-from fairseat.round import Round
+from fairseat.core.counts import seat_weights
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.round import Round
+from fairseat.jit.kernels import kernel
 
 # Values are compared on a grid of 2^-32, so that equal fractions tie despite rounding errors.
 GRID_BITS = 32
@@ -29,7 +29,7 @@ FEW = 24
 
 def take_turns(round_: Round, start: np.ndarray) -> np.ndarray:
     """Seats when each user begins at `start` and rises by 1 / ((t[i] + 1) p[j]) with each seat."""
-    rounds_after = round_.of_present(round_.ledger.attended) + 1
+    rounds_after = round_.of_present(round_.counts.attended) + 1
     # p[j] <= 1, so no rise is below 1 / (t[i] + 1). The spare bit absorbs the rounding.
     band_bits = GRID_BITS - 1 - int(rounds_after.max(initial=1) - 1).bit_length()
     return _serve(

@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fairseat.errors import InputError, shortened
-from fairseat.tables.cells.arrow import grid_over
-from fairseat.tables.grid import ARROW_REFUSALS, Cells, NoFit, escaped, sample_size
-from fairseat.tables.ids import Ids, as_arrow, as_text, number_ids, positions
-from fairseat.tables.layout import ID_ROLES, Layout, Request
+from fairseat.errors import InputError, escaped, shortened
+from fairseat.ids.matching import positions
+from fairseat.ids.text import Ids, as_arrow, as_text, number_ids
+from fairseat.tables.formats.arrow import grid_over
+from fairseat.tables.grid import ARROW_REFUSALS, Cells, NoFit, sample_size
+from fairseat.tables.inference.shape import plan_for
+from fairseat.tables.interpretation import Interpretation
+from fairseat.tables.layout import ID_ROLES, Layout, Wanted
 from fairseat.tables.options import Options
-from fairseat.tables.plan import Plan
 from fairseat.tables.read import follow
-from fairseat.tables.shape.choose import plan_for
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.rows import Rows
 
@@ -64,10 +65,10 @@ def frame_rows(
             place=lambda row: f"{layout.name}, row {escaped(shortened(labels[row]))}"
         )
 
-    request = Request(
+    request = Wanted(
         layout, Options(columns={role: role for role in chosen}, caller="python"), known
     )
-    plan = Plan(
+    plan = Interpretation(
         replace(grid, load=load, in_memory=True),
         "rows",
         {role: at for at, role in enumerate(chosen)},

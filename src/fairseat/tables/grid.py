@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from fairseat.errors import InputError, quoted
-from fairseat.errors import escaped as escaped
 
 MAX_BYTES = 4 << 30
 MAX_ROWS = 200_000_000

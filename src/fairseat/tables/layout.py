@@ -25,7 +25,7 @@ USERS = Layout("users", ("user",))
 
 
 @dataclass(frozen=True)
-class Request:
+class Wanted:
     layout: Layout
     options: Options
     known: pa.Array | None = None  # for capacities and users: the ids that have scores

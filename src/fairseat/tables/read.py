@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from fairseat.errors import InputError
-from fairseat.tables.container.unpacking import name_of, parts_of
-from fairseat.tables.formats import plan_parts
+from fairseat.ids.text import as_arrow
+from fairseat.tables.containers.unpacking import name_of, parts_of
+from fairseat.tables.formats.detect import plan_parts
 from fairseat.tables.grid import Place
-from fairseat.tables.ids import as_arrow
-from fairseat.tables.layout import USERS, Layout, Request
+from fairseat.tables.interpretation import Interpretation
+from fairseat.tables.layout import USERS, Layout, Wanted
 from fairseat.tables.options import Options
-from fairseat.tables.plan import Plan
-from fairseat.tables.values.doubts import doubts_about
+from fairseat.tables.values.checks import doubts_about
 from fairseat.tables.values.reshape import entries_of
 from fairseat.tables.values.rows import Rows, rows_of
 from fairseat.tables.values.summary import summary
@@ -38,7 +38,7 @@ def read_table(
 ) -> Table:
     """`known` are the ids that have scores, by which a table of capacities or users is judged."""
     ids = None if known is None else as_arrow(known)
-    rows = read_rows(path, Request.of(layout, Options(encoding, decimal, **options), ids))
+    rows = read_rows(path, Wanted.of(layout, Options(encoding, decimal, **options), ids))
     columns = {role: ids.text.take(ids.numbers).to_pandas() for role, ids in rows.ids.items()}
     if layout != USERS:
         columns[layout.required[-1]] = rows.values
@@ -47,11 +47,11 @@ def read_table(
     return Table(pd.DataFrame(columns, copy=False), rows.place)
 
 
-def read_rows(path: Path, request: Request) -> Rows:
+def read_rows(path: Path, request: Wanted) -> Rows:
     return follow(plan_parts(name_of(path), parts_of(path, request), request), request)
 
 
-def follow(plan: Plan, request: Request) -> Rows:
+def follow(plan: Interpretation, request: Wanted) -> Rows:
     """Read the whole table as planned, and say how it was read. Ranks come back as scores."""
     where = plan.grid.where
     entries = entries_of(plan, request)

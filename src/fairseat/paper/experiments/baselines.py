@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairseat.intervals import Estimate, estimate, ratio
 from fairseat.paper.experiments.tables import LAST_ROUNDS
-from fairseat.simulation import Outcome
+from fairseat.simulation.intervals import Estimate, estimate, ratio
+from fairseat.simulation.rounds import Outcome
 
 MEASURES = ["quality", "fairness_variance", "seats"]
 

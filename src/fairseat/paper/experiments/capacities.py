@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairseat.data.capacity_rules import draw_capacities
+from fairseat.paper.datasets.capacity_rules import draw_capacities
 
 logger = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairseat.intervals import percent_change
+from fairseat.core.problem import NO_SERVICE, Wishes
+from fairseat.core.round import Round, Strategy
+from fairseat.core.seeding import stream
 from fairseat.paper.experiments import variants
 from fairseat.paper.experiments.readings import CHOICES, Reading
-from fairseat.problem import NO_SERVICE, Wishes
-from fairseat.round import Round, Strategy
-from fairseat.seeding import stream
-from fairseat.simulation import play
+from fairseat.simulation.intervals import percent_change
+from fairseat.simulation.rounds import play
 
 SHARE = 0.6
 
@@ -64,7 +64,7 @@ class _Watched(Strategy):
         self.sizes: list[float] = []
 
     def grant(self, round_: Round) -> np.ndarray:
-        recorded = round_.of_present(round_.ledger.last_fairness)
+        recorded = round_.of_present(round_.counts.last_fairness)
         if len(recorded) and (spread := recorded.std()) > 1e-9:
             self.sizes.append(variants.correction(round_).std() / spread)
         return self._strategy.grant(round_)

@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from fairseat.data import synthetic
+from fairseat.core.problem import Wishes
+from fairseat.paper.datasets import synthetic
 from fairseat.paper.experiments import readings
 from fairseat.paper.experiments.plan import PAPER_STRATEGIES, Case
 from fairseat.paper.experiments.readings import Reading
 from fairseat.paper.experiments.runs import MEASURES, run_newcomer, run_steady
-from fairseat.problem import Wishes
 
 # No claim is about these.
 UNJUDGED = {"dynamics": "random", "newcomer": "f-fast"}

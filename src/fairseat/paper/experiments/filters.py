@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fairseat.data.filtering import count_readings
-from fairseat.data.yelp.releases import PAPER_COUNTS
+from fairseat.paper.datasets.filtering import count_readings
+from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 
 COUNTS = ["ratings", "users", "services"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fairseat.core.problem import NO_SERVICE, Wishes
 from fairseat.errors import InputError
-from fairseat.problem import NO_SERVICE, Wishes
 
 logger = logging.getLogger(__name__)
 

@@ -6,11 +6,10 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from fairseat.fill import Ranked
-from fairseat.fill_trials import FillTrial
+from fairseat.core.problem import NO_SERVICE, Ranked
 from fairseat.paper.experiments.inputs import load_wishes
-from fairseat.problem import NO_SERVICE
-from fairseat.simulation import attendance, play
+from fairseat.simulation.fills import FillTrial
+from fairseat.simulation.rounds import attendance, play
 
 STRATEGY = "f-fast"
 FILLS = ("paper", "safe", "best", "none")

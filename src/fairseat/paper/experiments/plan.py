@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from fairseat.data.yelp.names import PREFIX
-from fairseat.data.yelp.releases import PAPER_COUNTS
+from fairseat.paper.datasets.yelp.names import PREFIX
+from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 from fairseat.strategies import REGISTER, label
 
 STAND_IN = "insteval"

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fairseat.core.problem import NO_SERVICE, Wishes
+from fairseat.core.seeding import stream
 from fairseat.paper.experiments.baselines import sum_up
-from fairseat.problem import NO_SERVICE, Wishes
-from fairseat.seeding import stream
-from fairseat.simulation import play_days
+from fairseat.simulation.rounds import play_days
 
 # The least chance of coming. Each user's own is drawn between this and 1.
 ATTENDANCE = {"everyone": 1.0, "unequal habits": 0.1}

@@ -6,10 +6,10 @@ from itertools import chain
 
 import numpy as np
 
+from fairseat.core.problem import Wishes
 from fairseat.paper.experiments import variants
 from fairseat.paper.experiments.readings import DEFAULT, Reading
-from fairseat.problem import Wishes
-from fairseat.simulation import attendance, play
+from fairseat.simulation.rounds import attendance, play
 
 MEASURES = (
     "quality",

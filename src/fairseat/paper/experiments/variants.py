@@ -5,10 +5,10 @@ from heapq import heapify, heappop, heapreplace
 import numpy as np
 
 from fairseat import strategies
-from fairseat.kernels import kernel
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.round import Round, Strategy
+from fairseat.jit.kernels import kernel
 from fairseat.paper.experiments.readings import DEFAULT, Reading
-from fairseat.problem import NO_SERVICE
-from fairseat.round import Round, Strategy
 from fairseat.strategies.turns import GRID_BITS, take_turns
 
 SIGNS = {"towards": 1, "away": -1}
@@ -29,24 +29,24 @@ class Variant(Strategy):
         self._sign, self._running = sign, running
 
     def grant(self, round_: Round) -> np.ndarray:
-        ledger, of_present = round_.ledger, round_.of_present
-        start = of_present(ledger.last_fairness) + self._sign * correction(round_)
+        counts, of_present = round_.counts, round_.of_present
+        start = of_present(counts.last_fairness) + self._sign * correction(round_)
         if not self._running:
             return take_turns(round_, start)
         return _serve_running(
             round_.services,
             start,
-            of_present(ledger.granted).copy(),
-            of_present(ledger.attended) + 1,
-            ledger.service_granted.copy(),
-            ledger.service_wished + round_.demand,
+            of_present(counts.granted).copy(),
+            of_present(counts.attended) + 1,
+            counts.service_granted.copy(),
+            counts.service_wished + round_.demand,
             round_.seats.copy(),
         )
 
 
 def correction(round_: Round) -> np.ndarray:
     """What D-FAST adds to each present user's recorded fairness."""
-    return round_.ledger.latest_mean - round_.of_present(round_.ledger.last_mean)
+    return round_.counts.latest_mean - round_.of_present(round_.counts.last_mean)
 
 
 @kernel

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fairseat.intervals import Estimate, estimate, percent_change, ratio
 from fairseat.paper.experiments.tables import Runs, last_variance, mean_quality
 from fairseat.paper.verdicts.checks import Check, Finding, conclude, require, show
+from fairseat.simulation.intervals import Estimate, estimate, percent_change, ratio
 from fairseat.strategies import label
 
 FAIR_ENOUGH, SETTLED_BY = 0.1, 40

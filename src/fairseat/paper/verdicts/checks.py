@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairseat.intervals import Estimate
+from fairseat.simulation.intervals import Estimate
 
 
 class NotRun(Exception):

@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from fairseat.intervals import Estimate, estimate, percent_change, ratio
 from fairseat.paper.experiments.plan import PAPER_STRATEGIES, SYNTHETIC
 from fairseat.paper.experiments.tables import Measures, Runs, last_variance, mean_quality
 from fairseat.paper.verdicts.checks import Check, Finding, conclude, listed, require, show
+from fairseat.simulation.intervals import Estimate, estimate, percent_change, ratio
 from fairseat.strategies import label
 
 # An unchanged optimum differs by rounding errors at most, and has not risen.

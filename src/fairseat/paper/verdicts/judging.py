@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fairseat.data.yelp.releases import PAPER_COUNTS
+from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 from fairseat.paper.experiments import readings
 from fairseat.paper.experiments.plan import SYNTHETIC, Case
 from fairseat.paper.experiments.tables import Crossed, Runs

@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError
-from fairseat.tables.cells.arrow import decoded
-from fairseat.tables.grid import ARROW_REFUSALS, Grid, Place, quoted
-from fairseat.tables.layout import Request
-from fairseat.tables.numbering import indices_of, number, renumber
+from fairseat.errors import InputError, quoted
+from fairseat.ids.numbering import indices_of, number, renumber
+from fairseat.tables.formats.arrow import decoded
+from fairseat.tables.grid import ARROW_REFUSALS, Grid, Place
+from fairseat.tables.layout import Wanted
 from fairseat.tables.values.reshape import Field
 
 UNLIMITED_WORDS = ("inf", "infinity", "unlimited", "\N{INFINITY}")
@@ -74,16 +74,14 @@ def as_numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:
         ) from None
 
 
-def parse_numbers(
-    cells: pa.ChunkedArray, place: Place, request: Request, comma: bool
-) -> np.ndarray:
+def parse_numbers(cells: pa.ChunkedArray, place: Place, request: Wanted, comma: bool) -> np.ndarray:
     """NaN where a cell is no number."""
     if pa.types.is_string(cells.type):
         return _from_text(cells, place, request, comma)
     return cells.cast(pa.float64(), safe=False).to_numpy()
 
 
-def _from_text(text: pa.ChunkedArray, place: Place, request: Request, comma: bool) -> np.ndarray:
+def _from_text(text: pa.ChunkedArray, place: Place, request: Wanted, comma: bool) -> np.ndarray:
     """NaN where a cell is no number. `comma` is whether the format suggests a decimal comma."""
     decimal = request.options.decimal
     if request.value != "capacity" and decimal != ",":
@@ -109,7 +107,7 @@ def _from_text(text: pa.ChunkedArray, place: Place, request: Request, comma: boo
     return pc.if_else(valid, text, other).cast("float64").to_numpy()
 
 
-def _decimal_mark(text: pa.ChunkedArray, place: Place, request: Request, suggested: bool) -> str:
+def _decimal_mark(text: pa.ChunkedArray, place: Place, request: Wanted, suggested: bool) -> str:
     """Told by the values that can be read only one way. 1,234 and 1.234 can be read in two."""
     role = request.value
     find = partial(pc.match_substring_regex, text)

@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError
-from fairseat.tables import looks, names
-from fairseat.tables.cells.arrow import decoded
-from fairseat.tables.cells.block import Block
-from fairseat.tables.grid import Cells, Place, counted, quoted
-from fairseat.tables.layout import ID_ROLES, Request
-from fairseat.tables.numbering import is_text, number
-from fairseat.tables.plan import Plan
+from fairseat.errors import InputError, quoted
+from fairseat.ids.numbering import is_text, number
+from fairseat.tables.formats.arrow import decoded
+from fairseat.tables.formats.block import Block
+from fairseat.tables.grid import Cells, Place, counted
+from fairseat.tables.inference import cell_kinds, column_names
+from fairseat.tables.interpretation import Interpretation
+from fairseat.tables.layout import ID_ROLES, Wanted
 
 
 class Field(NamedTuple):
@@ -33,7 +33,7 @@ class Entries(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
-def entries_of(plan: Plan, request: Request) -> Entries:
+def entries_of(plan: Interpretation, request: Wanted) -> Entries:
     ids = [at for role, at in plan.columns.items() if role in ID_ROLES]
     wanted = [*plan.columns.values(), *plan.spread, *plan.paired]
     cells = plan.grid.load(wanted, ids + [*plan.spread] * (plan.shape == "choices"))
@@ -50,7 +50,7 @@ def entries_of(plan: Plan, request: Request) -> Entries:
     return _from_spread(plan, cells, request)
 
 
-def _from_lists(plan: Plan, cells: Cells) -> Entries:
+def _from_lists(plan: Interpretation, cells: Cells) -> Entries:
     listed = {role: at for role, at in plan.columns.items() if plan.grid.columns[at].listed}
     lengths, *others = (
         pc.list_value_length(cells.columns[at]).fill_null(0).to_numpy() for at in listed.values()
@@ -84,7 +84,7 @@ def _from_lists(plan: Plan, cells: Cells) -> Entries:
     return Entries(fields, place, doubts=tuple(doubts))
 
 
-def _from_spread(plan: Plan, cells: Cells, request: Request) -> Entries:
+def _from_spread(plan: Interpretation, cells: Cells, request: Wanted) -> Entries:
     """A matrix or a form: the cells that are filled, row by row."""
     ((role, at),) = plan.columns.items()
     spread, height = list(plan.spread), len(cells.columns[at])
@@ -123,9 +123,9 @@ def _from_spread(plan: Plan, cells: Cells, request: Request) -> Entries:
     return Entries(fields, place, tuple(notes), tuple(doubts))
 
 
-def _is_timed(plan: Plan) -> bool:
+def _is_timed(plan: Interpretation) -> bool:
     """Whether the rows are a form's responses."""
-    return any(looks.dates(column.sample) for column in plan.grid.columns[:3])
+    return any(cell_kinds.dates(column.sample) for column in plan.grid.columns[:3])
 
 
 def _stacked(cells: Cells, positions: Sequence[int], as_text: bool) -> pa.ChunkedArray:
@@ -151,7 +151,7 @@ def _stacked(cells: Cells, positions: Sequence[int], as_text: bool) -> pa.Chunke
 def is_missing(cells: pa.ChunkedArray) -> np.ndarray:
     if pa.types.is_string(cells.type):
         text = pc.utf8_lower(pc.utf8_trim_whitespace(cells.fill_null("")))
-        return pc.is_in(text, pa.array(looks.MISSING)).to_numpy()
+        return pc.is_in(text, pa.array(cell_kinds.MISSING)).to_numpy()
     return cells.is_null(nan_is_null=True).to_numpy()
 
 
@@ -203,6 +203,7 @@ def _ordinals_as_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
         return cells
     numbers, distinct = number(cells.chunks, cells.type)
     ranks = [
-        str(names.ordinal(cell)) if names.is_choice(cell) else cell for cell in distinct.to_pylist()
+        str(column_names.ordinal(cell)) if column_names.is_choice(cell) else cell
+        for cell in distinct.to_pylist()
     ]
     return pa.chunked_array([pa.array(ranks, pa.string()).take(numbers)])

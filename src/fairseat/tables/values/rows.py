@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError
-from fairseat.tables import looks
-from fairseat.tables.grid import Place, counted, quoted
-from fairseat.tables.layout import RATINGS, SCORES, Request
-from fairseat.tables.numbering import close_gaps
-from fairseat.tables.plan import Plan
+from fairseat.errors import InputError, quoted
+from fairseat.ids.numbering import close_gaps
+from fairseat.tables.grid import Place, counted
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.interpretation import Interpretation
+from fairseat.tables.layout import RATINGS, SCORES, Wanted
 from fairseat.tables.values.parsing import Numbered, as_numbers_or_text, parse_ids, parse_numbers
 from fairseat.tables.values.reshape import Entries, is_missing
 
@@ -41,7 +41,7 @@ class Rows:
         self.time = None if self.time is None else self.time.take(at)
 
 
-def rows_of(entries: Entries, plan: Plan, request: Request) -> Rows:
+def rows_of(entries: Entries, plan: Interpretation, request: Wanted) -> Rows:
     fields, role, grid = entries.fields, request.value, plan.grid
     with ThreadPoolExecutor(2) as pool:
         parsed = pool.map(lambda one: parse_ids(fields[one], one, grid), request.ids)
@@ -62,7 +62,7 @@ def rows_of(entries: Entries, plan: Plan, request: Request) -> Rows:
     return rows
 
 
-def _skip(rows: Rows, cells: pa.ChunkedArray, plan: Plan, request: Request) -> None:
+def _skip(rows: Rows, cells: pa.ChunkedArray, plan: Interpretation, request: Wanted) -> None:
     """Leave out what is no entry, and refuse any other value that cannot be used."""
     values, skipped = rows.values, {}
     usable = ~np.isnan(values) if request.value == "capacity" else np.isfinite(values)
@@ -99,7 +99,9 @@ def _is_padding(services: Numbered) -> np.ndarray:
     return np.append(padding, False)[services.numbers]
 
 
-def _repeats_header(rows: Rows, cells: pa.ChunkedArray, plan: Plan, request: Request) -> np.ndarray:
+def _repeats_header(
+    rows: Rows, cells: pa.ChunkedArray, plan: Interpretation, request: Wanted
+) -> np.ndarray:
     """Files that were joined end to end have their headers among the rows."""
     if plan.shape != "rows" or not pa.types.is_string(cells.type) or not plan.grid.named:
         return np.zeros(len(cells), bool)
@@ -111,17 +113,17 @@ def _repeats_header(rows: Rows, cells: pa.ChunkedArray, plan: Plan, request: Req
 
 
 def _unusable(
-    rows: Rows, cells: pa.ChunkedArray, row: int, plan: Plan, request: Request
+    rows: Rows, cells: pa.ChunkedArray, row: int, plan: Interpretation, request: Wanted
 ) -> InputError:
     cell = cells[row].as_py()
     text = "" if cell is None else str(cell).strip()
     role, cause, hint = request.value, f"{quoted(text)} is not a finite number", ""
-    if looks.missing(text):
+    if cell_kinds.missing(text):
         cause = f"is missing ({quoted(text)})" if text else "is missing"
         hint = f"; to skip such rows, use {request.how('skip_missing')}"
     if role == "capacity":
         hint = "; write inf for unlimited"
-    elif request.layout == RATINGS and looks.dates([text]):
+    elif request.layout == RATINGS and cell_kinds.dates([text]):
         hint = f", but a time. Say where the ratings are with {request.how_to_choose('rating')}"
     if lacking := [side for side, ids in rows.ids.items() if ids.numbers[row] < 0]:
         role, cause, hint = lacking[0], "is missing", hint * (role != "capacity")

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from fairseat.tables.grid import counted, quoted
-from fairseat.tables.layout import CAPACITIES, Request
-from fairseat.tables.plan import Plan
+from fairseat.errors import quoted
+from fairseat.tables.grid import counted
+from fairseat.tables.interpretation import Interpretation
+from fairseat.tables.layout import CAPACITIES, Wanted
 from fairseat.tables.values.rows import Rows
 
 SHAPES = {"matrix": " as a matrix", "transposed": " as a matrix", "choices": " as a form"}
 
 
-def summary(rows: Rows, plan: Plan, request: Request, notes: list[str]) -> str:
+def summary(rows: Rows, plan: Interpretation, request: Wanted, notes: list[str]) -> str:
     grid = plan.grid
     spread = list(plan.spread)
     across = " to ".join(map(grid.label, dict.fromkeys(spread[:1] + spread[-1:])))

@@ -1,0 +1,1 @@
+"""From granted seats to whole lists. docs/filling.md describes the fills."""

@@ -1,0 +1,72 @@
+"""New ids that may be known ones, spelt another way. They are named, and never merged."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairseat.errors import shortened
+from fairseat.ids.text import as_arrow
+
+NAMED = 3
+# Spaces of any kind, and characters that show nothing.
+UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
+
+
+def lookalike_warning(side: str, ids: pd.Index, known: int) -> str | None:
+    """The first `known` of the users' or services' ids are not new."""
+    if not (pairs := _lookalikes(ids, known)):
+        return None
+    named = ", ".join(_pair(ids[new], ids[old]) for new, old in pairs[:NAMED])
+    more = f", and {len(pairs) - NAMED:,} more" if len(pairs) > NAMED else ""
+    return (
+        f"The new {side} {named}{more}. They count as different {side}s, each with a history of "
+        "its own. If they are the same, undo the round and correct the ids."
+    )
+
+
+def spelling_hint(unknown: pd.Index, known: pd.Index) -> str:
+    """For an error about ids that were not found: the first that is known in another spelling."""
+    ids = known.append(unknown)
+    pairs = [(new, old) for new, old in _lookalikes(ids, len(known)) if old < len(known)]
+    return f" ({_pair(ids[pairs[0][0]], ids[pairs[0][1]])})" if pairs else ""
+
+
+def _pair(new: str, old: str) -> str:
+    # Two Unicode forms of one letter look the same unless they are spelt out.
+    alike = unicodedata.normalize("NFKC", new) == unicodedata.normalize("NFKC", old)
+    show = ascii if alike else repr
+    return f"{show(shortened(new))} looks like {show(shortened(old))}"
+
+
+def _lookalikes(ids: pd.Index, known: int) -> list[tuple[int, int]]:
+    """The numbers of each new id and of the first id that it resembles."""
+    if len(ids) == known:
+        return []
+    text = as_arrow(ids)
+    keys = _keys(text)
+    if keys.equals(text):
+        return []
+    at = np.flatnonzero(pc.is_in(keys, keys[known:])) if known else np.arange(len(ids))
+    codes = keys.take(at).dictionary_encode().indices.to_numpy()
+    firsts = at[np.unique(codes, return_index=True)[1]][codes]
+    found = (at >= known) & (firsts != at)
+    return list(zip(at[found].tolist(), firsts[found].tolist(), strict=True))
+
+
+def _keys(text: pa.Array) -> pa.Array:
+    """What is left of each id without case, spacing, leading zeros and a final `.0`."""
+    keys = pc.ascii_lower(text)
+    unusual = pc.or_(pc.invert(pc.ascii_is_printable(keys)), pc.match_substring(keys, " "))
+    plain = [UNSEEN.sub("", _folded(one)) for one in keys.filter(unusual).to_pylist()]
+    keys = pc.replace_with_mask(keys, unusual, pa.array(plain, keys.type))
+    padded = pc.or_(pc.starts_with(keys, "0"), pc.match_substring(keys, ".0"))
+    numbers = pc.replace_substring_regex(keys.filter(padded), r"^0*([^.].*?)(\.0+)?$", r"\1")
+    return pc.replace_with_mask(keys, padded, numbers)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()

@@ -1,0 +1,1 @@
+"""Scores and capacities, checked and ranked: the one way in from files and from Python."""

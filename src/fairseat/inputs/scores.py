@@ -1,0 +1,102 @@
+"""A caller's scores, checked and ranked."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fairseat.core.counts import width_for
+from fairseat.core.problem import Ranked
+from fairseat.errors import InputError, name_some, quoted, shortened
+from fairseat.ids.lookalikes import spelling_hint
+from fairseat.ids.matching import positions
+from fairseat.ids.text import Ids, as_arrow, as_text
+from fairseat.inputs.ranking import rank, top
+from fairseat.tables.frames import frame_rows, has_just, is_table
+from fairseat.tables.layout import SCORES, USERS, Wanted
+from fairseat.tables.options import Options
+from fairseat.tables.read import read_rows
+from fairseat.tables.values.rows import Rows
+
+
+@dataclass(frozen=True)
+class Scores:
+    """User u's candidates, if any, best first, lie from `starts[u]` to `starts[u + 1]`."""
+
+    users: Ids
+    services: Ids
+    starts: np.ndarray
+    candidates: np.ndarray
+    values: np.ndarray
+
+    def top(self, top_n: int, least_width: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Each user's top N services and scores, in rows as wide as `width_for` says."""
+        width = width_for(top_n, max(int(np.diff(self.starts).max()), least_width))
+        return top(self.starts, self.candidates, self.values, width)
+
+    def ranked(self, users: np.ndarray) -> Ranked:
+        """The candidates of these users."""
+        return Ranked(self.starts[users], self.starts[users + 1], self.candidates, self.values)
+
+    def select(self, users: Any, source: str = "users", advice: str = "") -> np.ndarray:
+        """The numbers of the users asked for, each once. None means everyone."""
+        if users is None:
+            return np.arange(len(self.users.text))
+        if has_just(users, USERS):
+            users = users["user"]
+        elif is_table(users):
+            users = frame_rows(users, USERS, as_arrow(self.users.text))[1]["user"].text
+        elif isinstance(users, pa.Array | pa.ChunkedArray):
+            users = users.to_pylist()
+        if isinstance(users, str | bytes) or not isinstance(users, Iterable):
+            raise InputError(f"users must be a list of ids, such as [{shortened(repr(users))}]")
+        listed = users if isinstance(users, pd.Series | pd.Index) else list(users)
+        asked = as_text(pd.Index(listed, tupleize_cols=False))
+        numbers = positions(self.users.text, asked)
+        if (numbers < 0).any():
+            unknown = asked[numbers < 0].unique()
+            hint = advice if numbers[0] < 0 and len(unknown) == 1 < len(asked) else ""
+            hint = spelling_hint(unknown, self.users.text) or hint
+            raise InputError(f"{source}: no scores for user {name_some(unknown)}{hint}")
+        return np.flatnonzero(np.bincount(numbers))
+
+
+class Inputs(NamedTuple):
+    """All that a whole round is decided from. The arrays follow the numbering of `scores`."""
+
+    scores: Scores
+    capacities: np.ndarray
+    present: np.ndarray
+
+
+def read_scores(path: Path, **options: Any) -> Scores:
+    """The scores in a file. The options are those of `tables.options.Options`."""
+    rows = read_rows(path, Wanted.of(SCORES, Options(**options)))
+    text = {role: pd.Index(ids.text.to_pandas(), dtype=str) for role, ids in rows.ids.items()}
+    return _ranked(rows, {role: Ids(own, own) for role, own in text.items()})
+
+
+def rank_scores(given: Any) -> Scores:
+    """The scores in a table of pandas, Polars or Arrow, or in the file that a path names."""
+    if isinstance(given, str | os.PathLike):
+        return read_scores(Path(given), caller="python")
+    return _ranked(*frame_rows(given, SCORES))
+
+
+def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:
+    users, services = ids["user"], ids["service"]
+    by_user, by_service = rows.ids["user"].numbers, rows.ids["service"].numbers
+    *ranked, repeated = rank(by_user, by_service, rows.values, len(users.text), len(services.text))
+    if repeated:
+        user, service = repeated
+        first, again = np.flatnonzero((by_user == user) & (by_service == service))[:2]
+        raise InputError(
+            f"{rows.place(again)}: the pair of user {quoted(users.text[user])} and service "
+            f"{quoted(services.text[service])} is repeated (first at {rows.place(first)})"
+        )
+    return Scores(users, services, *ranked)

@@ -1,0 +1,47 @@
+"""Telling whether a round that is asked for again comes with the inputs that it had."""
+
+import numpy as np
+
+from fairseat.ids.matching import positions
+from fairseat.inputs.scores import Inputs
+from fairseat.ledger.state import Ledger
+
+# Small enough for the processor's cache.
+USERS_AT_A_TIME = 4096
+
+
+def digests_of(
+    inputs: Inputs, user_numbers: np.ndarray, service_numbers: np.ndarray
+) -> dict[str, int]:
+    """Sums of hashes, so the order of rows does not matter. They rest on numbers, never on ids."""
+    scores, capacities, _ = inputs
+    services, users = _mixed(service_numbers), _mixed(~user_numbers)
+    total = 0
+    for first in range(0, len(users), USERS_AT_A_TIME):
+        starts = scores.starts[first : first + USERS_AT_A_TIME + 1]
+        rows = slice(starts[0], starts[-1])
+        pairs = services[scores.candidates[rows]]
+        pairs ^= np.repeat(users[first : first + USERS_AT_A_TIME], np.diff(starts))
+        pairs ^= scores.values[rows].astype(float, copy=False).view(np.uint64)
+        total += int(_mixed(pairs).sum())
+    seats = _mixed(services ^ capacities.astype(np.uint64))
+    return {"scores": total % 2**64, "capacities": int(seats.sum())}
+
+
+def differences(ledger: Ledger, number: int, inputs: Inputs) -> list[str]:
+    """Which of users, scores and capacities are not those of the recorded round."""
+    users = positions(ledger.users, inputs.scores.users.text)
+    services = positions(ledger.services, inputs.scores.services.text)
+    same_users = np.array_equal(np.sort(users[inputs.present]), ledger.lists(number).users)
+    now = digests_of(inputs, users, services)
+    other = [name for name, digest in ledger.kept[number].digests.items() if now[name] != digest]
+    return other if same_users else ["users", *other]
+
+
+def _mixed(numbers: np.ndarray) -> np.ndarray:
+    """Multiplying by odd numbers and folding makes every bit depend on all."""
+    words = numbers.astype(np.uint64) + np.uint64(1)
+    for _ in range(2):
+        words ^= words >> np.uint64(32)
+        words *= np.uint64(0x9E3779B97F4A7C15)
+    return words ^ (words >> np.uint64(29))

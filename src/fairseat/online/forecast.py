@@ -1,0 +1,54 @@
+"""What past rounds say about who will come to the next one."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+# The weight of the latest round in a user's presence.
+LEARNING_RATE = 0.2
+ROUNDS_KEPT = 28
+LONGEST_CYCLE = 7
+
+
+class Forecast(NamedTuple):
+    visitors: np.ndarray  # how many came to each of the latest rounds
+    presence: np.ndarray  # by user: the share of recent rounds that they came to
+    unforeseen: np.ndarray  # by service: wishes, for each request, that were on no expected list
+    newcomers: int  # how many of the latest round's users were not known before it
+
+    @classmethod
+    def unknown(cls) -> Self:
+        return cls(np.empty(0, np.int64), np.empty(0, np.float32), np.empty(0, np.float32), 0)
+
+    def expected_visitors(self) -> int | None:
+        """The count of one cycle ago, for the length of cycle that would have erred least."""
+        visitors = self.visitors
+        if not len(visitors):
+            return None
+        cycles = range(1, min(LONGEST_CYCLE, len(visitors) // 2) + 1)
+        errors = [np.abs(visitors[cycle:] - visitors[:-cycle]).mean() for cycle in cycles]
+        return int(visitors[-1 - int(np.argmin(errors or [0]))])
+
+    def chances(self, n_users: int) -> np.ndarray:
+        """How likely each user is to come. Those never seen share the latest round's newcomers."""
+        unseen = n_users - len(self.presence)
+        chance = (self.newcomers + 1) / max(unseen, 1) if len(self.visitors) else 1
+        return np.append(self.presence, np.full(unseen, min(chance, self._usual())))
+
+    def after(self, users: np.ndarray, n_users: int, unforeseen: np.ndarray | None = None) -> Self:
+        """Learn from a round. `unforeseen` counts wishes by service, if the round was served."""
+        if not len(users):
+            return self
+        known = len(self.presence)
+        presence = np.append(self.presence, np.full(n_users - known, self._usual(), np.float32))
+        presence *= 1 - LEARNING_RATE
+        presence[users] += LEARNING_RATE
+        return type(self)(
+            np.append(self.visitors, len(users))[-ROUNDS_KEPT:],
+            presence,
+            self.unforeseen if unforeseen is None else (unforeseen / len(users)).astype(np.float32),
+            int((users >= known).sum()),
+        )
+
+    def _usual(self) -> float:
+        return float(self.presence.mean()) if len(self.presence) else 1.0

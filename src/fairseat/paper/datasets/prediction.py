@@ -1,0 +1,111 @@
+"""Surprise's SVD, and each user's best unrated services under it."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fairseat.core.problem import NO_SERVICE
+from fairseat.core.seeding import stream
+from fairseat.errors import InputError
+from fairseat.jit.kernels import kernel
+
+# On import, Surprise creates a folder in the home for data sets that we never ask it for, and fails
+# if it cannot. A folder that exists already satisfies it.
+os.environ.setdefault("SURPRISE_DATA_FOLDER", str(Path(__file__).parent))
+from surprise import SVD, Dataset, Reader
+
+BLOCK_CELLS = 1 << 20
+
+
+class Ratings(NamedTuple):
+    """Ratings with users and services numbered in the order of their ids."""
+
+    users: np.ndarray
+    services: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def number(cls, table: pd.DataFrame) -> "Ratings":
+        values = table["rating"].to_numpy(float)
+        # Quality needs positive scores, so a scale that goes below 0 is moved to start at 1.
+        shift = 1 - values.min() if values.min() < 0 else 0
+        users, services = (pd.factorize(table[side], sort=True)[0] for side in ("user", "service"))
+        if len(values) == (users.max() + 1) * (services.max() + 1):
+            raise InputError(
+                "every user has rated every service, so there is nothing left to recommend. "
+                "To take the ratings as scores, use `fairseat compare`"
+            )
+        return cls(users, services, values + shift)
+
+
+class Predictor:
+    """SVD at Surprise's defaults: score = mean + user bias + service bias + p[u] . q[s]."""
+
+    def __init__(self, ratings: Ratings, seed: int) -> None:
+        low, high = ratings.values.min(), ratings.values.max()
+        # The default learning rate suits stars, and diverges on scales such as 0 to 1,000.
+        self.unit = high / 5 if high > 10 else 1.0
+        table = pd.DataFrame({"u": ratings.users, "s": ratings.services})
+        table["r"] = ratings.values / self.unit
+        reader = Reader(rating_scale=(low / self.unit, high / self.unit))
+        self.ratings = ratings
+        self.model = SVD(random_state=seed).fit(
+            Dataset.load_from_df(table, reader).build_full_trainset()
+        )
+
+    def predict(self, user: int, service: int, clip: bool) -> float:
+        return self.model.predict(user, service, clip=clip).est * self.unit
+
+    def top_candidates(self, depth: int) -> tuple[np.ndarray, np.ndarray]:
+        """Services and unclipped scores, best first, padded for users with too few unrated."""
+        model, trainset = self.model, self.model.trainset
+        users = np.array([trainset.to_inner_uid(user) for user in range(trainset.n_users)])
+        items = np.array([trainset.to_inner_iid(item) for item in range(trainset.n_items)])
+        factors, service_bias = np.ascontiguousarray(model.qi[items].T), model.bi[items]
+        by_user = np.argsort(self.ratings.users, kind="stable")
+        raters, rated = self.ratings.users[by_user], self.ratings.services[by_user]
+
+        services = np.full((len(users), min(depth, len(items))), NO_SERVICE, np.int32)
+        scores = np.full(services.shape, -np.inf)
+        step = max(1, BLOCK_CELLS // len(items))
+        for first in range(0, len(users), step):
+            rows = slice(first, first + step)
+            block = model.pu[users[rows]] @ factors
+            seen = slice(*np.searchsorted(raters, [first, first + step]))
+            block[raters[seen] - first, rated[seen]] = -np.inf
+            _keep_best(block, service_bias, services[rows], scores[rows])
+        return services, (scores + (trainset.global_mean + model.bu[users])[:, None]) * self.unit
+
+
+def held_out_rmse(ratings: Ratings, share: float) -> tuple[float, float]:
+    """The RMSE of the SVD and of the global mean, on a share of ratings that neither has seen."""
+    count = len(ratings.values)
+    held = stream(0, "held out").permutation(count) < np.clip(round(share * count), 1, count - 1)
+    train, test = (Ratings(*(column[part] for column in ratings)) for part in (~held, held))
+    predictor = Predictor(train, seed=0)
+    pairs = zip(test.users.tolist(), test.services.tolist(), strict=True)
+    svd = np.array([predictor.predict(user, service, clip=True) for user, service in pairs])
+    svd_error, mean_error = test.values - svd, test.values - train.values.mean()
+    return float(np.sqrt(np.mean(svd_error**2))), float(np.sqrt(np.mean(mean_error**2)))
+
+
+@kernel
+def _keep_best(
+    block: np.ndarray, bias: np.ndarray, services: np.ndarray, scores: np.ndarray
+) -> None:
+    last = scores.shape[1] - 1
+    for user in range(len(block)):
+        bar = scores[user, last]
+        for service in range(block.shape[1]):
+            score = block[user, service] + bias[service]
+            if score > bar:
+                at = last
+                while at > 0 and scores[user, at - 1] < score:
+                    scores[user, at] = scores[user, at - 1]
+                    services[user, at] = services[user, at - 1]
+                    at -= 1
+                scores[user, at], services[user, at] = score, service
+                bar = scores[user, last]

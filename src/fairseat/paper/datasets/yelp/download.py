@@ -1,0 +1,171 @@
+"""A resumable download. The final name is given only to a whole file."""
+
+import base64
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import requests
+import urllib3
+from tqdm import tqdm
+
+from fairseat.errors import InputError, TransferError
+from fairseat.paper import web
+from fairseat.paper.datasets.yelp.archive import (
+    BLOCK_BYTES,
+    BROKEN,
+    KINDS,
+    open_member,
+    packaging,
+    verify_wrapping,
+)
+from fairseat.paper.datasets.yelp.releases import BY_HAND
+
+logger = logging.getLogger(__name__)
+
+CUT = (
+    requests.ConnectionError,
+    requests.Timeout,
+    requests.exceptions.ChunkedEncodingError,
+    urllib3.exceptions.HTTPError,
+)
+
+
+class Setback(Exception):
+    """A failure that another attempt may get past."""
+
+    def __init__(self, cause: str, response: requests.Response | None = None) -> None:
+        super().__init__(cause)
+        self.headers = None if response is None else response.headers
+
+
+class Refusal(Exception):
+    """A failure that would only repeat itself."""
+
+
+def download(
+    name: str, locate: Callable[[], str], target: Path, kinds: tuple[str, ...] = KINDS
+) -> None:
+    """`locate` gives the address for each attempt. The file is to hold Yelp's `kinds`."""
+    if target.exists():
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial, version = target.with_suffix(".part"), target.with_suffix(".version")
+    failures, furthest = 0, _size(partial)
+    while True:
+        try:
+            _attempt(locate, partial, version, kinds)
+            break
+        except Refusal as refusal:
+            raise TransferError(f"{name} {refusal}. {BY_HAND}") from None
+        except Setback as setback:
+            size = _size(partial)
+            # Only attempts that get no further count, so a poor line still finishes a large file.
+            failures, furthest = 1 if size > furthest else failures + 1, max(size, furthest)
+            if failures == web.ATTEMPTS:
+                raise TransferError(
+                    f"{name}: {setback}, {failures} times over. Run again to resume. {BY_HAND}"
+                ) from None
+            logger.warning("%s: %s; trying again", name, setback)
+            web.wait_before_retry(failures, setback.headers)
+    partial.replace(target)
+    version.unlink(missing_ok=True)
+
+
+def _attempt(
+    locate: Callable[[], str], partial: Path, version: Path, kinds: tuple[str, ...]
+) -> None:
+    headers = {"User-Agent": web.USER_AGENT, "Accept-Encoding": "identity"}
+    if have := _size(partial):
+        headers["Range"] = f"bytes={have}-"
+        if _size(version):
+            headers["If-Range"] = version.read_text()
+    try:
+        url = locate()
+        with requests.get(url, headers=headers, stream=True, timeout=web.TIMEOUT_SECONDS) as reply:
+            start, total = _extent(reply, have, partial)
+            if start == 0:
+                partial.write_bytes(b"")
+                tag = reply.headers.get("ETag", "W/")  # A weak tag cannot vouch for a range.
+                version.write_text(
+                    reply.headers.get("Last-Modified", "") if tag[:2] == "W/" else tag
+                )
+            _receive(reply, partial, start, total)
+    except CUT as error:
+        raise Setback(f"the connection failed ({type(error).__name__})") from None
+    except requests.RequestException as error:
+        raise Refusal(f"cannot be fetched ({type(error).__name__})") from None
+
+    with partial.open("rb") as file:
+        head = file.read(512)
+    if not packaging(head) and not (len(kinds) == 1 and b'"business_id"' in head):
+        partial.unlink()
+        raise Refusal("sent a web page or something else in place of the data")
+    if not (_size(partial) == total if total else _reads_to_its_end(partial, kinds)):
+        raise Setback("the file ended early")
+    if not _has_stated_checksum(partial, reply):
+        partial.unlink()
+        raise Setback("the file's checksum was wrong")
+
+
+def _extent(reply: requests.Response, have: int, partial: Path) -> tuple[int, int | None]:
+    """Where the reply's bytes begin, and the whole file's size if the server tells it."""
+    status = reply.status_code
+    if status in web.PASSING_STATUSES:
+        raise Setback(f"the server answered {status}", reply)
+    if status not in (200, 206, 416):
+        raise Refusal(f"refused the download ({status} {reply.reason})")
+    if status == 200:
+        if "html" in reply.headers.get("Content-Type", "") and have:
+            raise Refusal("sent a web page in place of the data")
+        length = reply.headers.get("Content-Length", "")
+        return 0, int(length) if length.isdecimal() else None
+    extent = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", reply.headers.get("Content-Range", ""))
+    if not extent or int(extent[1]) != have:
+        partial.unlink(missing_ok=True)
+        raise Setback("the server could not resume", reply)
+    return have, None if extent[2] == "*" else int(extent[2])
+
+
+def _receive(reply: requests.Response, partial: Path, start: int, total: int | None) -> None:
+    progress = tqdm(
+        desc="Yelp", initial=start, total=total, unit="B", unit_scale=True, mininterval=2
+    )
+    with partial.open("ab") as file, progress:
+        # read1 hands over what has come, so a cut connection loses none of it.
+        while chunk := reply.raw.read1(1 << 20):
+            file.write(chunk)
+            progress.update(len(chunk))
+
+
+def _reads_to_its_end(path: Path, kinds: tuple[str, ...]) -> bool:
+    """Without a stated size, a cut connection looks like the end of the file."""
+    with path.open("rb") as file:
+        if not packaging(file.read(512)):
+            file.seek(max(0, _size(path) - 8))
+            return file.read().rstrip().endswith(b"}")
+    try:
+        for kind in kinds:
+            with open_member(path, kind) as member:
+                while member.stream.read(BLOCK_BYTES):
+                    pass
+                verify_wrapping(member)
+    except (InputError, *BROKEN):
+        return False
+    return True
+
+
+def _has_stated_checksum(path: Path, reply: requests.Response) -> bool:
+    """Google's storage, which Kaggle uses, states the MD5 of the whole file as it is stored."""
+    stated = re.search(r"md5=([^,\s]+)", reply.headers.get("X-Goog-Hash", ""))
+    if not stated or reply.headers.get("X-Goog-Stored-Content-Encoding") == "gzip":
+        return True
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).digest()
+    return base64.b64encode(digest).decode() == stated[1]
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0

@@ -1,0 +1,1 @@
+"""The workflow's config: decoded, checked, and looked up by data set."""

@@ -1,1 +1,0 @@
-"""Serving users one at a time: this project's own strategy. docs/serving.md gives the reasoning."""

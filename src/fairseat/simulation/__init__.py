@@ -1,0 +1,1 @@
+"""Playing many rounds in memory, for `simulate`, `compare` and the experiments."""

@@ -1,0 +1,47 @@
+"""The running workflow as the rule files see it, so that they touch nothing private themselves."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from fairseat.snakemake_support import freshness, warm_start
+from fairseat.snakemake_support.hooks import optional, required
+
+
+class RunningWorkflow:
+    """Made before the first rule, so that any rules so far are a host's."""
+
+    def __init__(self, workflow: Any, project: Path) -> None:
+        self._workflow, self._folder = workflow, project / "workflow"
+        with required("tell how it was started"):
+            self.is_module: bool = not workflow.modifier.is_main_snakefile()
+            # A job on a cluster is told what to run, and keeps no records.
+            self.is_main_process: bool = workflow.is_main_process
+            self._host_rules = list(workflow.rules)
+
+    def add_comforts(self, started_in: Path) -> None:
+        """Both act on the whole process, so a module leaves them out."""
+        if self.is_module or not self.is_main_process:
+            return
+        with optional("the brief screen"):
+            from fairseat.snakemake_support import console
+
+            console.attach(self._workflow, started_in)
+        with optional(warm_start.FEATURE):
+            warm_start.use_for(self._folder / "scripts")
+
+    def describe(self, rule: str, text: str) -> None:
+        """For `--list-target-rules`. Snakemake itself takes only a literal docstring."""
+        with suppress(Exception):
+            getattr(self._workflow.globals["rules"], rule).rule.docstring = text
+
+    def complete_rules(self) -> None:
+        """Gives each rule that runs something the conda environment and the checks for reruns."""
+        with required(freshness.TASK):
+            scripts = {}
+            for rule in self._workflow.rules:
+                if not rule.norun and all(rule is not other for other in self._host_rules):
+                    rule.conda_env = rule.conda_env or str(self._folder / "envs/fairseat.yaml")
+                    scripts[rule] = rule.script and self._folder / "rules" / rule.script
+            if self.is_main_process:
+                freshness.keep_fresh(self._workflow, scripts)

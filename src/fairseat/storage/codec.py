@@ -1,0 +1,114 @@
+"""A ledger as a JSON header that names its arrays, as docs/ledger-format.md describes."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fairseat.core.counts import Counts
+from fairseat.core.past_counts import Block, PastCounts, Run
+from fairseat.ids.text import as_arrow
+from fairseat.ledger.state import Kept, Ledger
+from fairseat.online.forecast import Forecast
+from fairseat.storage.pieces import Pieces, StoredArrays, Writer
+
+Header: TypeAlias = dict[str, Any]
+
+# Spelt out, and not derived from the classes, because stored files depend on them. The types are
+# those in memory; in the file, whole numbers take the narrowest that holds them.
+COUNTS_ARRAYS = {
+    "listed": "i4",
+    "granted": "i4",
+    "wished": "i4",
+    "attended": "i4",
+    "last_fairness": "f8",
+    "last_mean": "f8",
+    "service_granted": "i8",
+    "service_wished": "i8",
+    "prices": "f8",
+    "former": "i4",
+}
+USER_ARRAYS = {"fairness": "f8", "left_empty": "i4", "brings_scores": "?"}
+FORECAST_ARRAYS = {"counts": "i8", "presence": "f4", "unforeseen": "f4"}
+
+
+def encode(ledger: Ledger, writer: Writer) -> Header:
+    def arrays(owner: object, names: dict[str, str]) -> Any:
+        return writer.write({name: getattr(owner, name) for name in names})
+
+    def run(own: Run) -> dict[str, Any]:
+        return {"pairs": own.pairs, "arrays": writer.write(own.arrays)}
+
+    return {
+        "top_n": ledger.counts.top_n,
+        "rounds": ledger.counts.rounds,
+        "latest_mean": ledger.counts.latest_mean,
+        "strategy": ledger.strategy,
+        "served": ledger.served,
+        "open_round": ledger.open_round,
+        "round_numbers": ledger.round_numbers,
+        "newcomers": ledger.forecast.newcomers,
+        "users": writer.write(_text_arrays(ledger.users)),
+        "services": writer.write(_text_arrays(ledger.services)),
+        "ledger": arrays(ledger.counts, COUNTS_ARRAYS),
+        "by_user": arrays(ledger, USER_ARRAYS),
+        "traffic": writer.write(dict(zip(FORECAST_ARRAYS, ledger.forecast[:3], strict=True))),
+        "history": [
+            {"users": block.users, "runs": list(map(run, block.runs))}
+            for block in ledger.counts.past.blocks
+        ],
+        "lists": [
+            {"round": number, "digests": kept.digests, "arrays": writer.write(kept.arrays)}
+            for number, kept in ledger.kept.items()
+        ],
+    }
+
+
+def decode(pieces: Pieces, header: Header) -> Ledger:
+    """The past counts and the lists stay in the store until they are needed."""
+
+    def arrays(key: str, types: dict[str, str]) -> dict[str, Any]:
+        stored = StoredArrays(pieces, header[key])
+        return {name: stored[name].astype(kind, copy=False) for name, kind in types.items()}
+
+    def block(own: dict[str, Any]) -> Block:
+        runs = (Run(run["pairs"], StoredArrays(pieces, run["arrays"])) for run in own["runs"])
+        return Block(own["users"], tuple(runs))
+
+    return Ledger(
+        counts=Counts(
+            header["top_n"],
+            **arrays("ledger", COUNTS_ARRAYS),
+            rounds=header["rounds"],
+            latest_mean=header["latest_mean"],
+            past=PastCounts(tuple(map(block, header["history"]))),
+        ),
+        users=_ids(StoredArrays(pieces, header["users"])),
+        services=_ids(StoredArrays(pieces, header["services"])),
+        **arrays("by_user", USER_ARRAYS),
+        forecast=Forecast._make(
+            [*arrays("traffic", FORECAST_ARRAYS).values(), header["newcomers"]]
+        ),
+        strategy=header["strategy"],
+        served=header["served"],
+        open_round=header["open_round"],
+        round_numbers=header["round_numbers"],
+        kept={
+            own["round"]: Kept(StoredArrays(pieces, own["arrays"]), own["digests"])
+            for own in header["lists"]
+        },
+    )
+
+
+def _text_arrays(ids: pd.Index) -> dict[str, np.ndarray]:
+    text = as_arrow(ids)
+    _, offsets, data = text.buffers()
+    ends = np.frombuffer(offsets, np.int64)[text.offset :][: len(text) + 1]
+    return {"lengths": np.diff(ends), "text": np.frombuffer(data, np.uint8)[ends[0] : ends[-1]]}
+
+
+def _ids(arrays: StoredArrays) -> pd.Index:
+    ends = np.append(0, np.cumsum(arrays["lengths"], dtype=np.int64))
+    buffers = pa.py_buffer(ends), pa.py_buffer(arrays["text"])
+    return pd.Index(pa.LargeStringArray.from_buffers(len(ends) - 1, *buffers), dtype=str)

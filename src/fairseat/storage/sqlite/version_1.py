@@ -1,0 +1,77 @@
+"""Reading version 1 of the format in docs/ledger-format.md."""
+
+import json
+import sqlite3
+from dataclasses import replace
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from fairseat.core.counts import Counts
+from fairseat.ledger.state import Kept, Ledger
+from fairseat.storage.pieces import DamageError
+
+# Spelt out, and not derived from the classes, because stored files depend on them.
+COUNTS_ARRAYS = {
+    "listed": "<i4",
+    "granted": "<i4",
+    "wished": "<i4",
+    "attended": "<i4",
+    "last_fairness": "<f8",
+    "last_mean": "<f8",
+    "service_granted": "<i8",
+    "service_wished": "<i8",
+    "prices": "<f8",
+    "former": "<i4",
+}
+LIST_ARRAYS = {
+    "users": "<i4",
+    "lengths": "<i4",
+    "services": "<i4",
+    "scores": "<f8",
+    "original_positions": "<i4",
+}
+
+
+def read_header(database: sqlite3.Connection) -> dict[str, Any] | None:
+    """None before the first round."""
+    return json.loads(_read_part(database, "header"))
+
+
+def read_ledger(database: sqlite3.Connection, header: dict[str, Any]) -> Ledger:
+    def arrays(prefix: str, dtypes: dict[str, str]) -> dict[str, Any]:
+        return {
+            name: np.frombuffer(_read_part(database, prefix + name), dtype).astype(dtype[1:])
+            for name, dtype in dtypes.items()
+        }
+
+    users, services = (
+        pd.Index(json.loads(_read_part(database, ids)), dtype=str) for ids in ("users", "services")
+    )
+    stored = arrays("", COUNTS_ARRAYS)
+    for name in ("listed", "granted", "wished"):
+        stored[name] = stored[name].reshape(len(users), header["top_n"])
+    stored["former"] = stored["former"].reshape(-1, 4)
+    counts = Counts(
+        header["top_n"], **stored, rounds=header["rounds"], latest_mean=header["latest_mean"]
+    )
+    counts.spill()
+    return replace(
+        Ledger.starting_from(counts, users, services),
+        strategy=header["strategy"],
+        round_numbers=header["round_numbers"],
+        kept={
+            number: Kept(arrays(f"lists/{number}/", LIST_ARRAYS), {}) for number in header["lists"]
+        },
+    )
+
+
+def _read_part(database: sqlite3.Connection, name: str) -> bytes:
+    row = database.execute("SELECT crc32, data FROM parts WHERE name = ?", (name,)).fetchone()
+    if row is None:
+        raise DamageError(f"the part {name!r} is missing")
+    if not isinstance(row[1], bytes) or crc32(row[1]) != row[0]:
+        raise DamageError(f"the part {name!r} fails its checksum")
+    return row[1]

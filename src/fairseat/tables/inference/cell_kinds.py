@@ -1,0 +1,105 @@
+"""What a sample of cells looks like. Empty cells count neither for nor against."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from fairseat.tables.inference import column_names
+
+NUMBER = re.compile(
+    r"[-+\N{MINUS SIGN}]?((\d[\d.,' \xa0\u202f\u2019]*|[.,]\d+)(e[-+]?\d+)?"
+    r"|inf|infinity|unlimited|\N{INFINITY})",
+    re.IGNORECASE,
+)
+FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?", re.IGNORECASE)
+DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ,].*)?")
+# From 1979 to 2065, in seconds or in thousandths, millionths or billionths of one.
+EPOCH = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|1\.\d+[eE]\+?(09|9|12)")
+# How programs and people write that there is no value.
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-")
+# Beyond this many columns, a look at each one would take longer than reading its cells.
+WIDE = 2000
+
+
+def missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) and not DATE.fullmatch(cell)
+
+
+def filled(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if not missing(cell)]
+
+
+def mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:
+    """True of more than half, so that one bad cell is reported and does not change the reading."""
+    cells = filled(cells)
+    return 2 * sum(map(bool, map(test, cells))) > len(cells)
+
+
+def numbers(cells: Sequence[str]) -> bool:
+    return mostly(number, cells)
+
+
+def words(cells: Sequence[str]) -> bool:
+    return mostly(lambda cell: not number(cell), cells)
+
+
+def fractions(cells: Sequence[str]) -> bool:
+    return any(map(FRACTION.fullmatch, cells)) and numbers(cells)
+
+
+def dates(cells: Sequence[str]) -> bool:
+    return mostly(DATE.fullmatch, cells)
+
+
+def times(cells: Sequence[str]) -> bool:
+    return dates(cells) or mostly(EPOCH.fullmatch, cells)
+
+
+def marks(cells: Sequence[str]) -> bool:
+    """Numbers on a scale such as 1 to 5 or 0 to 10."""
+    cells = filled(cells)
+    return bool(cells) and all(re.fullmatch(r"-1(\.0)?|(\d|10)([.,]\d+)?", cell) for cell in cells)
+
+
+def ordinals(cells: Sequence[str]) -> bool:
+    """`1st`, `Second choice` and the like."""
+    return mostly(column_names.is_choice, cells)
+
+
+def distinct(cells: Sequence[object]) -> bool:
+    return len(set(cells)) == len(cells)
+
+
+def row_numbers(cells: Sequence[str]) -> bool:
+    """0, 1, 2 ... or 1, 2, 3 ..."""
+    return (
+        rising(cells)
+        and cells[0] in ("0", "1")
+        and int(cells[-1]) - int(cells[0]) == len(cells) - 1
+    )
+
+
+def rising(cells: Sequence[str]) -> bool:
+    """Whole numbers that only go up, as row numbers do even after a filter."""
+    whole = bool(cells) and all(re.fullmatch(r"\d{1,18}", cell) for cell in cells)
+    return whole and all(int(one) < int(other) for one, other in pairwise(cells))
+
+
+def determines(keys: Sequence[str], values: Sequence[str]) -> bool:
+    """Whether each key always comes with the same value, as an id does with its name."""
+    return len(set(zip(keys, values, strict=False))) == len(set(keys))
+
+
+def fall_with_rank(users: Sequence[str], ranks: Sequence[str], scores: Sequence[str]) -> bool:
+    rows = []
+    for user, rank, score in zip(users, ranks, scores, strict=False):
+        with suppress(ValueError):
+            rows.append((user, float(rank), -float(score.replace(",", "."))))
+    return not any(
+        one[0] == other[0] and one[2] > other[2] for one, other in pairwise(sorted(rows))
+    )

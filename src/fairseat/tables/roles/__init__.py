@@ -1,1 +1,0 @@
-"""The fourth stage: which column is which, judged by names and by the sample."""

@@ -1,1 +1,0 @@
-"""The third stage: whether a grid holds rows, lists, a form or a matrix."""
