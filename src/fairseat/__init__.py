@@ -17,10 +17,10 @@ __all__ = ["InputError", "LedgerError", "Problem", "Recommender", "fair_bound", 
 _MODULES = {
     "InputError": "errors",
     "LedgerError": "errors",
-    "Problem": "problem",
+    "Problem": "core.problem",
     "Recommender": "recommender",
-    "fair_bound": "bound",
-    "simulate": "simulation",
+    "fair_bound": "bound.exact",
+    "simulate": "simulation.rounds",
 }
 
 

@@ -2,7 +2,7 @@
 
 F is linear in the counts, so a pair may stand in many places and is simply added up. Pairs are
 appended in runs that never change, and a round streams them one run at a time. Each run covers one
-block of users, so that merging, or erasing a user, rewrites a block and not the whole history.
+block of users, so that merging, or erasing a user, rewrites a block and not all of them.
 """
 
 from collections.abc import Iterator, Mapping

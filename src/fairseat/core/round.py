@@ -41,7 +41,7 @@ class Round:
 
 
 class Strategy(ABC):
-    """Decides who is seated. All that it needs to remember must be in the ledger."""
+    """Decides who is seated. All that it needs to remember must be in the counts."""
 
     @abstractmethod
     def grant(self, round_: Round) -> np.ndarray:
