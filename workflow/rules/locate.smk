@@ -1,5 +1,5 @@
 # Finds the project's files, and puts its library on the path. Until then nothing in
-# paper/plumbing/ can be imported, so this is the one rule file that uses Snakemake's private parts.
+# snakemake_support/ can be imported, so this is the one rule file that uses Snakemake's private parts.
 
 import io
 import os

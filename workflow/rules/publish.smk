@@ -17,7 +17,7 @@ rule write_report:
     log:
         "results/logs/write_report.log",
     params:
-        checksum=fingerprints.of_files(sorted((PROJECT / "workflow/report").glob("*.*"))),
+        checksum=checksums.of_files(sorted((PROJECT / "workflow/report").glob("*.*"))),
         settings=settings.for_report(),
     script:
         "../scripts/write_report.py"
@@ -36,7 +36,7 @@ rule build_bundle:
         "results/logs/build_bundle.log",
     params:
         settings=settings.shareable(),
-        packed=lambda _: fingerprints.of_files(code_files(PROJECT).values()),
+        packed=lambda _: checksums.of_files(code_files(PROJECT).values()),
     script:
         "../scripts/build_bundle.py"
 

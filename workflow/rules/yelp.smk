@@ -11,7 +11,7 @@ rule obtain_yelp:
     params:
         # A function, or Snakemake would take braces in the name for wildcards.
         source=lambda _: str(settings.yelp_path or settings["yelp_source"]),
-        stamp=settings.yelp_path and fingerprints.stamp(settings.yelp_path),
+        stamp=settings.yelp_path and checksums.stamp(settings.yelp_path),
     script:
         "../scripts/obtain_yelp.py"
 
