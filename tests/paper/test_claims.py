@@ -10,7 +10,7 @@ from fairseat.paper.verdicts.judging import (
     judge_readings,
     readings_table,
 )
-from fairseat.paper.verdicts.standing import main_verdict, standings, tally, verdicts_table
+from fairseat.paper.verdicts.summary import main_verdict, summarise_claims, tally, verdicts_table
 from fairseat.simulation.intervals import estimate, ratio
 from tests.support.made_up_runs import made_up, made_up_crossed, scale
 
@@ -117,20 +117,20 @@ def test_each_claim_is_judged_under_the_choices_that_bear_on_it():
     assert initials == ["u", "u", *["uld"] * 4, "ld", "uld", "uldsc", "uldsc", "uldc", "uld"]
 
 
-def test_a_standing_names_the_choices_that_decide():
+def test_a_summary_names_the_choices_that_decide():
     runs = made_up_crossed()
     scale(runs, VARIANCE, 3, top_n=10, update="closing")
     scale(runs, "quality", 0.93, top_n=20, update="running", lower_ranks="uniform")
     scale(runs, VARIANCE, 3, strategy="d-fast")
-    crossed = judge_readings(runs)
-    table = verdicts_table(judge_claims(made_up()), crossed)
+    all_readings = judge_readings(runs)
+    table = verdicts_table(judge_claims(made_up()), all_readings)
     assert table.loc[[5, 7], ["holds_under", "depends_on", "condition"]].to_numpy().tolist() == [
         [6, "update lower_ranks", "fails only with update = running and lower_ranks = uniform"],
         [4, "update", "holds only with update = running"],
     ]
     assert table["standing"][9] == "holds under none"
     assert (table["standing"] == "holds under all readings").sum() == 9
-    for whole, count in tally(standings(crossed)):
+    for whole, count in tally(summarise_claims(all_readings)):
         assert count == 10 + (whole["update"] == "running" and whole["lower_ranks"] == "popular")
 
 

@@ -21,8 +21,8 @@ def tables():
     if not (ROOT / "results/verdict.txt").exists():
         pytest.skip("needs the results of `make`")
     command = [sys.executable, "-m", "snakemake", "--dry-run", "--cores", "1"]
-    plan = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
-    if "Nothing to be done" not in plan.stdout + plan.stderr:
+    dry_run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    if "Nothing to be done" not in dry_run.stdout + dry_run.stderr:
         pytest.skip("results/ is outdated or has other settings; run `make`")
     paths = (ROOT / "results/tables").glob("*.csv")
     return {path.stem: pd.read_csv(path) for path in paths if path.stem != "rounds"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fairseat.core.problem import Wishes, wishes_of
-from fairseat.paper.experiments import arrivals, plan, refits
+from fairseat.paper.experiments import arrivals, design, refits
 from fairseat.paper.experiments.baselines import against_baselines
 from fairseat.simulation.arrivals import WAYS
 from fairseat.simulation.rounds import play_days
@@ -50,13 +50,13 @@ def test_only_habitual_users_keep_their_place_in_the_day(order, low, high):
 
 
 def test_arrivals_are_set_against_the_same_rounds():
-    assert tuple(plan.ONE_AT_A_TIME) == WAYS
+    assert tuple(design.ONE_AT_A_TIME) == WAYS
     by_seed = [wishes_of(random_problem(seed)) for seed in range(2)]
     runs = [
-        run for way in plan.ARRIVAL_STRATEGIES for run in arrivals.run_arrivals(by_seed, way, 20)
+        run for way in design.ARRIVAL_STRATEGIES for run in arrivals.run_arrivals(by_seed, way, 20)
     ]
     table = against_baselines(runs).set_index(["strategy", "active_share", "order"]).sort_index()
-    assert len(table) == 4 * len(plan.ARRIVAL_STRATEGIES)
+    assert len(table) == 4 * len(design.ARRIVAL_STRATEGIES)
     assert (table[["quality_over_best", "seats_over_f_fast"]] < 1 + 1e-12).all(axis=None)
     assert np.allclose(table.loc["first-come", "seats_over_f_fast"], 1)
     unfair = table.loc[("first-come", 1.0), "variance_over_f_fast"]

@@ -10,8 +10,8 @@ import yaml
 from fairseat import strategies
 from fairseat.core.problem import NO_SERVICE, Wishes, wishes_of
 from fairseat.jit import kernels
-from fairseat.paper.experiments import correction, crossing, readings, tables, variants
-from fairseat.paper.experiments.plan import Case
+from fairseat.paper.experiments import correction, every_reading, readings, tables, variants
+from fairseat.paper.experiments.design import Case
 from fairseat.paper.experiments.runs import run_steady
 from fairseat.simulation.rounds import attendance, play
 from tests.conftest import ROOT
@@ -97,11 +97,13 @@ def test_scaled_seats_shrink_with_the_share():
 
 
 @pytest.mark.parametrize(("experiment", "share", "count"), [("top_n", 1, 4), ("dynamics", 0.5, 14)])
-def test_crossing_gives_what_each_run_gives_alone(experiment, share, count, tmp_path):
+def test_running_every_reading_gives_what_each_run_gives_alone(experiment, share, count, tmp_path):
     wishes = [wishes_of(random_problem(seed)) for seed in range(2)]
     case = Case(experiment, "synthetic-2", 3, share)
-    np.savez(tmp_path / "runs.npz", **crossing.run_crossed(case, [({}, wishes)], 5, 0, None))
-    runs = tables.load_crossed(tmp_path / "runs.npz")
+    np.savez(
+        tmp_path / "runs.npz", **every_reading.run_every_reading(case, [({}, wishes)], 5, 0, None)
+    )
+    runs = tables.load_reading_runs(tmp_path / "runs.npz")
     assert len({(strategy, *reading.values()) for strategy, reading, _ in runs}) == count
     for strategy, reading, measures in runs:
         alone = run_steady(wishes, strategy.replace("ilp", "greedy"), 5, share, reading)

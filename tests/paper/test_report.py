@@ -26,15 +26,17 @@ def render():
     correction = pd.DataFrame(measure_correction(wishes, 4))
 
     def page(real=("insteval",), against=(), rmse=1.0, **settings):
-        runs, crossed = made_up(real), made_up_crossed(real)
+        runs, all_readings = made_up(real), made_up_crossed(real)
         for measure, factor, where in against:
             scale(runs, measure, factor, **where)
-            scale(crossed, measure, factor, **where)
+            scale(all_readings, measure, factor, **where)
         tables = {path.stem: pd.DataFrame() for path in TEMPLATES.glob("*.rst")}
         tables |= dict.fromkeys(["summary", "overbooking"], pd.DataFrame())
         tables["correction"] = correction
         tables["datasets"] = pd.DataFrame({"dataset": real, "rmse": rmse, "rmse_global_mean": 1.1})
-        results = Results(judge_claims(runs), judge_readings(crossed), tables, FIGURES, None, {})
+        results = Results(
+            judge_claims(runs), judge_readings(all_readings), tables, FIGURES, None, {}
+        )
         return render_report(TEMPLATES, results, SETTINGS | settings)
 
     return page

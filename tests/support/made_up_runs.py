@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairseat.paper.experiments import plan, readings
+from fairseat.paper.experiments import design, readings
 
 SETTINGS = {"top_n": 5, "top_n_values": [5, 10, 20], "active_shares": [0.4, 0.8]}
 QUALITY = {"ilp": 100, "greedy": 100, "random": 78, "f-fast": 93, "d-fast": 94, "fast-plus": 97}
@@ -26,9 +26,9 @@ def agreeable(case, strategy):
 
 def made_up(real=("insteval",)):
     return {
-        case: {strategy: agreeable(case, strategy) for strategy in plan.strategies_of(name)}
-        for name in plan.EXPERIMENTS
-        for case in plan.cases_of(name, SETTINGS, real)
+        case: {strategy: agreeable(case, strategy) for strategy in design.strategies_of(name)}
+        for name in design.EXPERIMENTS
+        for case in design.cases_of(name, SETTINGS, real)
     }
 
 
@@ -36,8 +36,8 @@ def made_up_crossed(real=("insteval",)):
     return {
         case: [
             (strategy, reading, agreeable(case, strategy))
-            for strategy in plan.PAPER_STRATEGIES[case.experiment]
-            for reading in readings.crossed(
+            for strategy in design.PAPER_STRATEGIES[case.experiment]
+            for reading in readings.combinations(
                 readings.applicable(case.experiment, [strategy], case.experiment != "real")
             )
         ]

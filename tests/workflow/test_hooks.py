@@ -159,7 +159,7 @@ class TestQuickStart:
             ("raise ImportError", None),
             ("os.kill(os.getppid(), 9); exit()", None),
         ],
-        ids=["renamed attribute", "cannot run in a fork", "worker killed"],
+        ids=["renamed attribute", "cannot run in a fork", "preloader killed"],
     )
     def test_gives_way_to_the_plain_start_for_good(self, start, code, without):
         assert start("") == ["forked"]

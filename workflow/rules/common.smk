@@ -5,11 +5,15 @@ import re
 from fairseat import strategies
 from fairseat.paper.archive.contents import code_files
 from fairseat.paper.datasets.yelp.names import PREFIX, dataset_names
-from fairseat.paper.experiments import plan, readings
+from fairseat.paper.experiments import design, readings
 from fairseat.paper import checksums
 from fairseat.snakemake_support.job import read_json
 
-FIGURES = ["readings", *plan.EXPERIMENTS, "tradeoff", "sensitivity", "refits", "arrivals"]
+# Figures that need only one table, and that table.
+DRAWN_FROM_TABLE = dict(
+    tradeoff="summary", sensitivity="sensitivity", refits="refits", arrivals="arrivals"
+)
+FIGURES = ["readings", *design.EXPERIMENTS, *DRAWN_FROM_TABLE]
 TABLES = {
     name: f"results/tables/{name}.csv"
     for name in [
@@ -19,8 +23,10 @@ TABLES = {
         *(["filters"] if settings["yelp_source"] else []),
     ]
 }
+CANDIDATES = "results/data/{dataset}/candidates.npz"
+CAPACITIES = "results/data/{dataset}/capacities.npy"
 FROM_PAPER = [name for name, entry in strategies.REGISTER.items() if entry.from_paper]
-GENERATED = [name for name in plan.SYNTHETIC if name not in settings.scores]
+GENERATED = [name for name in design.SYNTHETIC if name not in settings.scores]
 
 
 def one_of(names):
@@ -34,7 +40,7 @@ CITY = f"{PREFIX}[^/]+" if settings["yelp_source"] else "(?!)"
 
 wildcard_constraints:
     dataset="[^/]+",
-    experiment=one_of(plan.EXPERIMENTS),
+    experiment=one_of(design.EXPERIMENTS),
     top_n=r"\d+",
     share=r"[\d.e-]+",
     strategy=one_of(strategies.REGISTER),
@@ -52,8 +58,8 @@ def yelp_cities():
 
 def real_datasets():
     """A user's own come last."""
-    scored = [name for name in settings.scores if name not in plan.SYNTHETIC]
-    return sorted([plan.STAND_IN, *yelp_cities(), *settings.ratings, *scored], key=plan.is_own)
+    scored = [name for name in settings.scores if name not in design.SYNTHETIC]
+    return sorted([design.STAND_IN, *yelp_cities(), *settings.ratings, *scored], key=design.is_own)
 
 
 def thresholds_by_city(_):
@@ -68,7 +74,7 @@ def reading_for(experiment, strategy):
 
 
 def rounds_of(wildcards):
-    return settings["rounds"]["synthetic" if wildcards.dataset in plan.SYNTHETIC else "real"]
+    return settings["rounds"]["synthetic" if wildcards.dataset in design.SYNTHETIC else "real"]
 
 
 def attendance_of(wildcards):
@@ -93,7 +99,7 @@ def services_of(wildcards):
     return f"results/data/{wildcards.dataset}/{name}.parquet"
 
 
-def later(function, experiments):
+def deferred(function, experiments):
     """Puts the call off until the DAG is built, when the cities are known."""
     return lambda _: function(experiments)
 
@@ -108,14 +114,14 @@ def for_cities(pattern):
 
 def cases(experiments):
     real = real_datasets() if "real" in experiments else []
-    return [case for name in experiments for case in plan.cases_of(name, settings, real)]
+    return [case for name in experiments for case in design.cases_of(name, settings, real)]
 
 
 def run_labels(experiments):
     return [
         case._asdict() | {"strategy": strategy}
         for case in cases(experiments)
-        for strategy in plan.strategies_of(case.experiment)
+        for strategy in design.strategies_of(case.experiment)
     ]
 
 
@@ -130,7 +136,7 @@ def run_files(experiments):
 
 
 def bound_labels(experiments):
-    return [case._asdict() for case in cases(experiments) if case.experiment in plan.FIXED_USERS]
+    return [case._asdict() for case in cases(experiments) if case.experiment in design.FIXED_USERS]
 
 
 def bound_files(experiments):
@@ -142,7 +148,7 @@ def sensitivity_labels(_):
         {"dataset": dataset, "strategy": strategy, "rules": settings.capacity_rules(dataset)}
         for dataset in real_datasets()
         if settings.capacity_rules(dataset)
-        for strategy in plan.strategies_of("real")
+        for strategy in design.strategies_of("real")
     ]
 
 

@@ -7,9 +7,9 @@ rule filter_insteval:
     log:
         "results/logs/filter/{dataset}.log",
     wildcard_constraints:
-        dataset=plan.STAND_IN,
+        dataset=design.STAND_IN,
     params:
-        filter=settings.filter(plan.STAND_IN),
+        filter=settings.filter(design.STAND_IN),
     script:
         "../scripts/filter_insteval.py"
 
@@ -36,7 +36,7 @@ rule predict_ratings:
     input:
         "results/data/{dataset}/ratings.parquet",
     output:
-        candidates="results/data/{dataset}/candidates.npz",
+        candidates=CANDIDATES,
         facts="results/data/{dataset}/facts.json",
     log:
         "results/logs/predict/{dataset}.log",
@@ -53,7 +53,7 @@ rule predict_ratings:
 
 rule read_scores:
     output:
-        candidates="results/data/{dataset}/candidates.npz",
+        candidates=CANDIDATES,
         services="results/data/{dataset}/services.parquet",
         attendance="results/data/{dataset}/attendance.npz",
         facts="results/data/{dataset}/facts.json",
@@ -70,7 +70,7 @@ rule read_scores:
         seeds=settings["seeds"],
         candidates=settings["prediction"]["candidates"],
         top_n=lambda wildcards: max(
-            [settings["top_n"], *settings["top_n_values"] * (wildcards.dataset == plan.VARIED)]
+            [settings["top_n"], *settings["top_n_values"] * (wildcards.dataset == design.VARIED)]
         ),
     script:
         "../scripts/read_scores.py"
@@ -80,7 +80,7 @@ rule draw_capacities:
     input:
         services_of,
     output:
-        "results/data/{dataset}/capacities.npy",
+        CAPACITIES,
     log:
         "results/logs/capacities/{dataset}.log",
     wildcard_constraints:
@@ -109,8 +109,8 @@ rule vary_capacities:
 
 rule generate_synthetic:
     output:
-        candidates="results/data/{dataset}/candidates.npz",
-        capacities="results/data/{dataset}/capacities.npy",
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
         facts="results/data/{dataset}/facts.json",
     log:
         "results/logs/generate/{dataset}.log",
@@ -125,8 +125,8 @@ rule generate_synthetic:
 
 rule add_newcomer:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
-        capacities="results/data/{dataset}/capacities.npy",
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
     output:
         "results/data/{dataset}/with_newcomer.npz",
     log:

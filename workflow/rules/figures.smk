@@ -1,21 +1,21 @@
 # The figures under results/figures.
 
 
-for experiment in plan.EXPERIMENTS:
+for experiment in design.EXPERIMENTS:
 
     rule:
         name:
             f"draw_{experiment}"
         input:
-            runs=later(run_files, [experiment]),
-            bounds=later(bound_files, [experiment]),
+            runs=deferred(run_files, [experiment]),
+            bounds=deferred(bound_files, [experiment]),
         output:
             **figure_outputs(experiment),
         log:
             f"results/logs/draw/{experiment}.log",
         params:
-            runs=later(run_labels, [experiment]),
-            bounds=later(bound_labels, [experiment]),
+            runs=deferred(run_labels, [experiment]),
+            bounds=deferred(bound_labels, [experiment]),
             figures=settings["figures"],
         script:
             "../scripts/draw_experiment.py"
@@ -35,29 +35,19 @@ rule draw_readings:
         "../scripts/draw_readings.py"
 
 
-rule draw_tradeoff:
-    """Draws quality and fairness in all cases."""
-    input:
-        TABLES["summary"],
-    output:
-        **figure_outputs("tradeoff"),
-    log:
-        "results/logs/draw/tradeoff.log",
-    params:
-        figures=settings["figures"],
-    script:
-        "../scripts/draw_tradeoff.py"
+for figure, table in DRAWN_FROM_TABLE.items():
 
-
-rule draw_sensitivity:
-    """Draws the quality lost under each capacity rule."""
-    input:
-        TABLES["sensitivity"],
-    output:
-        **figure_outputs("sensitivity"),
-    log:
-        "results/logs/draw/sensitivity.log",
-    params:
-        figures=settings["figures"],
-    script:
-        "../scripts/draw_sensitivity.py"
+    rule:
+        name:
+            f"draw_{figure}"
+        input:
+            TABLES[table],
+        output:
+            **figure_outputs(figure),
+        log:
+            f"results/logs/draw/{figure}.log",
+        params:
+            name=figure,
+            figures=settings["figures"],
+        script:
+            "../scripts/draw_table.py"

@@ -21,7 +21,7 @@ rule refit_scores:
 rule simulate_refits:
     input:
         candidates=rules.refit_scores.output[0],
-        capacities="results/data/{dataset}/capacities.npy",
+        capacities=CAPACITIES,
     output:
         "results/refits/{dataset}/{strategy}.json",
     log:
@@ -50,7 +50,7 @@ rule tabulate_refits:
 
 rule simulate_arrivals:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
+        candidates=CANDIDATES,
         services=services_of,
     output:
         "results/arrivals/{dataset}/{way}.json",
@@ -71,7 +71,7 @@ rule tabulate_arrivals:
     """Serving users one at a time, beside strategies that know the whole round."""
     input:
         lambda _: expand(
-            rules.simulate_arrivals.output, dataset=real_datasets(), way=plan.ARRIVAL_STRATEGIES
+            rules.simulate_arrivals.output, dataset=real_datasets(), way=design.ARRIVAL_STRATEGIES
         ),
     output:
         report(TABLES["arrivals"], category="Tables"),
@@ -79,20 +79,3 @@ rule tabulate_arrivals:
         "results/logs/tabulate_arrivals.log",
     script:
         "../scripts/tabulate_ours.py"
-
-
-for experiment in ("refits", "arrivals"):
-
-    rule:
-        name:
-            f"draw_{experiment}"
-        input:
-            TABLES[experiment],
-        output:
-            **figure_outputs(experiment),
-        log:
-            f"results/logs/draw/{experiment}.log",
-        params:
-            figures=settings["figures"],
-        script:
-            "../scripts/draw_ours.py"

@@ -32,7 +32,7 @@ except InputError as error:
 if not running.is_module:
     config.update(merged)
 
-running.add_comforts(Path(started_in))
+running.add_optional_hooks(Path(started_in))
 
 if running.is_main_process and not settings["yelp_source"]:
     logger.warning(

@@ -3,8 +3,8 @@
 
 rule simulate:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
-        capacities="results/data/{dataset}/capacities.npy",
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
         attendance=attendance_of,
     output:
         "results/runs/{dataset}/n{top_n}/share{share}/{strategy}.npz",
@@ -22,7 +22,7 @@ rule simulate:
 rule simulate_newcomer:
     input:
         candidates=rules.add_newcomer.output[0],
-        capacities="results/data/{dataset}/capacities.npy",
+        capacities=CAPACITIES,
     output:
         "results/runs/{dataset}/n{top_n}/newcomer/{strategy}.npz",
     log:
@@ -37,7 +37,7 @@ rule simulate_newcomer:
 
 rule simulate_sensitivity:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
+        candidates=CANDIDATES,
         capacities=rules.vary_capacities.output[0],
     output:
         "results/sensitivity/{dataset}/{strategy}.npz",
@@ -53,8 +53,8 @@ rule simulate_sensitivity:
 
 rule solve_bound:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
-        capacities="results/data/{dataset}/capacities.npy",
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
     output:
         "results/bounds/{dataset}/n{top_n}.npy",
     log:
@@ -67,8 +67,8 @@ rule solve_bound:
 
 rule measure_overbooking:
     input:
-        candidates="results/data/{dataset}/candidates.npz",
-        capacities="results/data/{dataset}/capacities.npy",
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
     output:
         "results/overbooking/{dataset}/f-fast.json",
     log:

@@ -20,8 +20,9 @@ include: "ours.smk"
 include: "figures.smk"
 include: "publish.smk"
 include: "targets.smk"
-# Last, as it completes every rule above.
-include: "finish.smk"
 
+
+# What holds for every rule above, so that none has to repeat it or can forget it.
+running.complete_rules()
 
 EVERYTHING = [*TABLES.values(), *figure_files(FIGURES), *rules.write_report.output]

@@ -4,8 +4,8 @@
 rule tabulate_rounds:
     """Every round of the five experiments, and a summary of each run."""
     input:
-        runs=later(run_files, plan.EXPERIMENTS),
-        bounds=later(bound_files, plan.EXPERIMENTS),
+        runs=deferred(run_files, design.EXPERIMENTS),
+        bounds=deferred(bound_files, design.EXPERIMENTS),
     output:
         rounds=TABLES["rounds"],
         summary=report(TABLES["summary"], category="Tables"),
@@ -13,8 +13,8 @@ rule tabulate_rounds:
     log:
         "results/logs/tabulate_rounds.log",
     params:
-        runs=later(run_labels, plan.EXPERIMENTS),
-        bounds=later(bound_labels, plan.EXPERIMENTS),
+        runs=deferred(run_labels, design.EXPERIMENTS),
+        bounds=deferred(bound_labels, design.EXPERIMENTS),
     script:
         "../scripts/tabulate_rounds.py"
 
@@ -23,7 +23,7 @@ rule tabulate_datasets:
     """The size of each data set, and how well its ratings are predicted."""
     input:
         for_real_datasets("results/data/{dataset}/facts.json"),
-        expand("results/data/{dataset}/facts.json", dataset=plan.SYNTHETIC),
+        expand("results/data/{dataset}/facts.json", dataset=design.SYNTHETIC),
     output:
         report(TABLES["datasets"], category="Tables"),
     log:

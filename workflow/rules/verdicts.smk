@@ -4,7 +4,7 @@
 rule judge_claims:
     """A verdict on each claim and data set, under the configured reading."""
     input:
-        later(run_files, plan.EXPERIMENTS),
+        deferred(run_files, design.EXPERIMENTS),
     output:
         claims=report(TABLES["claims"], category="Verdicts"),
         measurements=report(TABLES["measurements"], category="Verdicts"),
@@ -12,7 +12,7 @@ rule judge_claims:
     log:
         "results/logs/judge_claims.log",
     params:
-        runs=later(run_labels, plan.EXPERIMENTS),
+        runs=deferred(run_labels, design.EXPERIMENTS),
     script:
         "../scripts/judge_claims.py"
 
@@ -42,7 +42,7 @@ rule judge_readings:
     input:
         lambda _: [
             rules.simulate_readings.output[0].format(**case._asdict(), share=case.active_share)
-            for case in cases(plan.EXPERIMENTS)
+            for case in cases(design.EXPERIMENTS)
         ],
     output:
         readings=report(TABLES["readings"], category="Verdicts"),
@@ -50,7 +50,7 @@ rule judge_readings:
     log:
         "results/logs/judge_readings.log",
     params:
-        cases=lambda _: [case._asdict() for case in cases(plan.EXPERIMENTS)],
+        cases=lambda _: [case._asdict() for case in cases(design.EXPERIMENTS)],
     script:
         "../scripts/judge_readings.py"
 
@@ -71,8 +71,8 @@ rule sum_up:
 rule measure_correction:
     """How large D-FAST's correction is, and whether any pattern of attendance lets it help."""
     input:
-        candidates=f"results/data/{plan.VARIED}/candidates.npz",
-        capacities=f"results/data/{plan.VARIED}/capacities.npy",
+        candidates=f"results/data/{design.VARIED}/candidates.npz",
+        capacities=f"results/data/{design.VARIED}/capacities.npy",
     output:
         report(TABLES["correction"], category="Tables"),
     log:

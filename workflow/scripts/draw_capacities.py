@@ -1,6 +1,6 @@
 import numpy as np
 
-from fairseat.paper.experiments.capacities import capacities_by_seed
+from fairseat.paper.datasets.capacity_rules import capacities_by_seed
 from fairseat.snakemake_support.job import job
 
 with job(snakemake):

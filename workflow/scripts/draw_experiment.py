@@ -1,5 +1,3 @@
-from functools import partial
-
 from fairseat.paper.experiments import tables
 from fairseat.paper.figures.after_the_paper import draw_experiment
 from fairseat.paper.figures.layout import save
@@ -8,4 +6,4 @@ from fairseat.snakemake_support.job import job
 with job(snakemake):
     rounds = tables.collect_runs(snakemake.input.runs, snakemake.params.runs)
     bounds = tables.collect_bounds(snakemake.input.bounds, snakemake.params.bounds)
-    save(partial(draw_experiment, rounds, bounds), snakemake.output, **snakemake.params.figures)
+    save(snakemake.output, snakemake.params.figures, draw_experiment, rounds, bounds)

@@ -1,7 +1,7 @@
+from fairseat.paper.datasets.capacity_rules import capacities_by_seed
 from fairseat.paper.experiments.arrivals import run_arrivals
-from fairseat.paper.experiments.capacities import capacities_by_seed
+from fairseat.paper.experiments.design import rule_label
 from fairseat.paper.experiments.inputs import load_wishes
-from fairseat.paper.experiments.plan import rule_label
 from fairseat.snakemake_support.job import job, write_json
 
 with job(snakemake):

@@ -1,8 +1,8 @@
 import numpy as np
 
-from fairseat.paper.experiments import crossing
+from fairseat.paper.experiments import every_reading
+from fairseat.paper.experiments.design import Case
 from fairseat.paper.experiments.inputs import load_attendance, load_wishes
-from fairseat.paper.experiments.plan import Case
 from fairseat.snakemake_support.job import job
 
 with job(snakemake):
@@ -11,7 +11,7 @@ with job(snakemake):
     if files.get("candidates"):
         data = [({}, list(load_wishes(files.candidates, np.load(files.capacities), case.top_n)))]
     else:
-        data = crossing.generate(case, params.seeds)
+        data = every_reading.generate(case, params.seeds)
     recorded = load_attendance(str(files.attendance), case.active_share, params.rounds)
-    runs = crossing.run_crossed(case, data, params.rounds, params.after, recorded)
+    runs = every_reading.run_every_reading(case, data, params.rounds, params.after, recorded)
     np.savez(snakemake.output[0], **runs)

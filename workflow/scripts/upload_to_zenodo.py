@@ -6,5 +6,5 @@ from fairseat.paper.archive.deposit import deposit
 from fairseat.snakemake_support.job import job
 
 with job(snakemake):
-    token, memory = os.environ.get(TOKEN_VARIABLE, ""), Path("zenodo-deposits.json")
-    print(deposit(Path(snakemake.input[0]), snakemake.params.zenodo, token, memory))
+    token, deposits = os.environ.get(TOKEN_VARIABLE, ""), Path("zenodo-deposits.json")
+    print(deposit(Path(snakemake.input[0]), snakemake.params.zenodo, token, deposits))

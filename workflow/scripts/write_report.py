@@ -4,7 +4,7 @@ from fairseat.paper.experiments.tables import read_csv
 from fairseat.paper.project import PROJECT
 from fairseat.paper.report.answer import verdict_line
 from fairseat.paper.report.page import Results, render_report
-from fairseat.paper.verdicts.standing import standings
+from fairseat.paper.verdicts.summary import summarise_claims
 from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
@@ -12,7 +12,7 @@ with job(snakemake):
     forms = zip(map(Path, files.figures), map(Path, files.narrow), strict=True)
     results = Results(
         judgements=read_json(files.claims),
-        crossed=read_json(files.readings),
+        all_readings=read_json(files.readings),
         tables={Path(path).stem: read_csv(path) for path in files.tables},
         figures={wide.stem: (wide, narrow) for wide, narrow in forms},
         yelp=read_json(files.yelp[0]) if files.yelp else None,
@@ -20,4 +20,6 @@ with job(snakemake):
     )
     page = render_report(PROJECT / "workflow/report", results, snakemake.params.settings)
     Path(output.page).write_text(page, encoding="utf-8")
-    Path(output.line).write_text(verdict_line(standings(results.crossed)) + "\n", encoding="utf-8")
+    Path(output.line).write_text(
+        verdict_line(summarise_claims(results.all_readings)) + "\n", encoding="utf-8"
+    )

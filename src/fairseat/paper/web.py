@@ -1,4 +1,4 @@
-"""What the Yelp download and the Zenodo upload share."""
+"""Retries, timeouts and URLs, for the Yelp download and the Zenodo upload."""
 
 import time
 from collections.abc import Mapping
@@ -10,7 +10,8 @@ USER_AGENT = f"fairseat/{__version__}"
 ATTEMPTS = 6
 TIMEOUT_SECONDS = 120
 LONGEST_WAIT = 120.0
-PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+TEMPORARY_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+LOGIN_STATUSES = frozenset({401, 403})
 
 
 def wait_before_retry(attempt: int, headers: Mapping[str, str] | None = None) -> None:

@@ -1,4 +1,4 @@
-"""One measure against the rounds, a line for each strategy."""
+"""Draws one measure against the rounds, with a line for each strategy."""
 
 import pandas as pd
 import seaborn as sns

@@ -1,4 +1,4 @@
-"""One colour, dash and marker for each strategy, and files that are the same on every run."""
+"""Gives each strategy its colour, dash and marker, and renders figures reproducibly."""
 
 import io
 import math
@@ -25,6 +25,7 @@ BOUND: dict[str, Any] = {
 GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 0.7, "zorder": 1.5}
 # In inches. A figure under this width has fewer panels side by side.
 NARROW = 4.5
+POINTS_PER_INCH = 72
 
 
 def new_figure(width: float, height: float, font_size: float) -> Figure:
@@ -51,10 +52,8 @@ def new_figure(width: float, height: float, font_size: float) -> Figure:
 
 def line_style(strategy: str) -> dict[str, Any]:
     """Our strategies lie wide and pale beneath the paper's, so that neither hides the other."""
-    at, ours = (
-        list(strategies.REGISTER).index(strategy),
-        not strategies.REGISTER[strategy].from_paper,
-    )
+    at = list(strategies.REGISTER).index(strategy)
+    ours = not strategies.REGISTER[strategy].from_paper
     dashes, colour = DASHES[at % len(DASHES)], COLOURS[at % len(COLOURS)]
     return {
         "color": to_hex(0.45 * np.array(to_rgb(colour)) + 0.55) if ours else colour,

@@ -1,4 +1,4 @@
-"""The last lines of a run."""
+"""Words a run's last lines: where its results are, or why it failed."""
 
 import os
 import re

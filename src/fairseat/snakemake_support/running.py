@@ -1,4 +1,4 @@
-"""The running workflow as the rule files see it, so that they touch nothing private themselves."""
+"""The rule files' access to the running workflow, so that they touch nothing private."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -19,7 +19,7 @@ class RunningWorkflow:
             self.is_main_process: bool = workflow.is_main_process
             self._host_rules = list(workflow.rules)
 
-    def add_comforts(self, started_in: Path) -> None:
+    def add_optional_hooks(self, started_in: Path) -> None:
         """Both act on the whole process, so a module leaves them out."""
         if self.is_module or not self.is_main_process:
             return

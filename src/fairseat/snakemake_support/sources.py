@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fairseat import strategies
 from fairseat.paper.project import PACKAGE
 
-FRONT = PACKAGE / "__init__.py"
+PACKAGE_INIT = PACKAGE / "__init__.py"
 REGISTER = PACKAGE / "strategies" / "__init__.py"
 # Where pip's name for a package is not the one that is imported.
 DISTRIBUTIONS = {"surprise": "scikit-surprise", "yaml": "pyyaml"}
@@ -44,8 +44,8 @@ def _files_run_by(script: Path, names: tuple[str, ...]) -> set[Path]:
     while todo:
         if (path := todo.pop()) not in seen:
             seen.add(path)
-            # The front page names the whole library, and loads only what is asked for.
-            modules = [] if path == FRONT else list(_read(path).imports)
+            # That file names the whole library, and loads only what is asked for.
+            modules = [] if path == PACKAGE_INIT else list(_read(path).imports)
             if path == REGISTER:
                 modules += map(strategies.module_of, names)
             todo += filter(None, map(_file_of, modules))
@@ -105,7 +105,7 @@ def _file_of(module: str) -> Path | None:
 
 def _public_home(name: str) -> str | None:
     """The module behind `from fairseat import name`, if that is a name of the public API."""
-    homes = (dotted.rpartition(".") for dotted in _read(FRONT).imports)
+    homes = (dotted.rpartition(".") for dotted in _read(PACKAGE_INIT).imports)
     return next((home for home, _, last in homes if last == name and home != PACKAGE.name), None)
 
 

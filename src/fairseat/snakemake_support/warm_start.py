@@ -1,9 +1,9 @@
 """Starts local jobs from a process that has their libraries loaded already.
 
-Loading Numba, pandas and Matplotlib takes longer than most jobs' work. So each core gets a worker
-that imports what a script needs, and forks a copy of itself to run it. The worker runs no job
-itself, so nothing passes from one job to the next. If any of this fails, that job and all later
-ones start the plain way.
+Loading Numba, pandas and Matplotlib takes longer than most jobs' work. So each core gets a
+preloader: a process that imports what a script needs, and forks a copy of itself to run it. It
+runs no job itself, so nothing passes from one job to the next. If any of this fails, that job and
+all later ones start the plain way.
 """
 
 import gc
@@ -33,13 +33,13 @@ COULD_NOT_RUN = 125
 SUSPECT = (COULD_NOT_RUN, -signal.SIGSEGV, -signal.SIGABRT)
 
 
-class Worker(NamedTuple):
+class Preloader(NamedTuple):
     process: subprocess.Popen
     connection: Connection
 
 
 def use_for(scripts: Path) -> None:
-    # Not at the top: the workers run this file too, and need little of Snakemake.
+    # Not at the top: the preloaders run this file too, and need little of Snakemake.
     from snakemake.script import PythonScript
 
     from fairseat.snakemake_support.hooks import do_without
@@ -47,7 +47,7 @@ def use_for(scripts: Path) -> None:
     if sys.platform != "linux":  # macOS's own libraries do not survive a fork
         return
     start_cold = PythonScript.execute_script
-    idle: SimpleQueue[Worker] = SimpleQueue()
+    idle: SimpleQueue[Preloader] = SimpleQueue()
     broken = Event()
 
     def start(job: Any, *more: Any, **named: Any) -> None:
@@ -58,8 +58,8 @@ def use_for(scripts: Path) -> None:
                 and _can_fork(job)
                 and (script := _script(job)).parent == scripts
             ):
-                request = sorted(imported_names(script)), more[0], job.resources.get("tmpdir")
-                status = _run(idle, request)
+                task = sorted(imported_names(script)), more[0], job.resources.get("tmpdir")
+                status = _run(idle, task)
         except Exception as error:
             broken.set()
             do_without(FEATURE, error)
@@ -81,34 +81,34 @@ def _can_fork(job: Any) -> bool:
     return bool(job.output) and job.threads == 1 and not special and not job.shadow_dir
 
 
-def _run(idle: SimpleQueue[Worker], request: tuple) -> int:
+def _run(idle: SimpleQueue[Preloader], task: tuple) -> int:
     """The job's exit code."""
     try:
-        worker = idle.get_nowait()
+        preloader = idle.get_nowait()
     except Empty:
-        worker = _new_worker()
+        preloader = _new_preloader()
     try:
-        worker.connection.send(request)
-        status = worker.connection.recv()
+        preloader.connection.send(task)
+        status = preloader.connection.recv()
     except (EOFError, ConnectionError):
-        if (status := worker.process.wait()) in (INTERRUPTED, -signal.SIGINT, -signal.SIGTERM):
+        if (status := preloader.process.wait()) in (INTERRUPTED, -signal.SIGINT, -signal.SIGTERM):
             return status
-        raise ChildProcessError(f"a worker ended with code {status}") from None
-    idle.put(worker)
+        raise ChildProcessError(f"a preloader ended with code {status}") from None
+    idle.put(preloader)
     if status in SUSPECT:
         raise ChildProcessError(f"a forked job ended with code {status}")
     return status
 
 
-def _new_worker() -> Worker:
+def _new_preloader() -> Preloader:
     ours, theirs = Pipe()
     with theirs:
         command = [sys.executable, "-P", "-m", __name__, str(theirs.fileno())]
         process = subprocess.Popen(command, pass_fds=[theirs.fileno()], env=os.environ | ONE_THREAD)
-    return Worker(process, ours)
+    return Preloader(process, ours)
 
 
-def _serve(snakemake: Connection) -> tuple[str, str | None]:
+def _fork_jobs(snakemake: Connection) -> tuple[str, str | None]:
     """Returns only in a forked copy, with the job to run. Ends when Snakemake does."""
     with suppress(EOFError, ConnectionError):
         while True:
@@ -140,10 +140,10 @@ def _prefer_compiled_kernels() -> None:
 
 
 if __name__ == "__main__":
-    # A fork keeps this open. So if its worker dies, the job starts again only after it has ended.
+    # A fork inherits this, so if its preloader dies, the job is restarted only once it has ended.
     connection = Connection(int(sys.argv[1]))
     try:
-        script, tmpdir = _serve(connection)
+        script, tmpdir = _fork_jobs(connection)
         if tmpdir:
             os.environ["TMPDIR"] = tmpdir
         runpy.run_path(script, run_name="__main__")

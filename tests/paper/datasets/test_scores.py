@@ -10,9 +10,9 @@ import pytest
 from fairseat import InputError
 from fairseat.core.problem import wishes_of
 from fairseat.paper.datasets import own_scores
-from fairseat.paper.experiments.capacities import capacities_by_seed
+from fairseat.paper.datasets.capacity_rules import capacities_by_seed
 from fairseat.paper.experiments.inputs import load_attendance, save_attendance
-from fairseat.paper.experiments.tables import load_crossed
+from fairseat.paper.experiments.tables import load_reading_runs
 from fairseat.simulation.rounds import play
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
@@ -96,7 +96,7 @@ def test_a_folder_takes_the_place_of_a_synthetic_set(tmp_path):
         [sys.executable, "-m", "snakemake", *where, target, "--config", *config], check=True
     )
 
-    runs = load_crossed(tmp_path / target)
+    runs = load_reading_runs(tmp_path / target)
     assert {name for _, reading, _ in runs for name in reading} == {"update", "seats", "correction"}
     measures = next(measures for strategy, _, measures in runs if strategy == "f-fast")
     expected = [outcome.quality for outcome in play(wishes_of(problem), "f-fast", present, 0)]

@@ -27,7 +27,7 @@ PACKED = {
 
 @pytest.fixture
 def extract(tmp_path, monkeypatch):
-    monkeypatch.setattr(records, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(records.archive, "BLOCK_BYTES", 1000)
 
     def extract(content):
         source = tmp_path / "misleading.txt"

@@ -20,6 +20,7 @@ from fairseat.paper.settings.checked import OWN_DATA, PRIVATE
 logger = logging.getLogger(__name__)
 
 ROOT = "fairseat"
+UNIX, PLAIN_FILE = 3, 0o100644 << 16  # as a zip states a file's system and permissions
 
 GUIDE = """\
 # The run that this bundle records
@@ -63,7 +64,7 @@ def build_bundle(
     with zipfile.ZipFile(target, "w") as archive:
         for name, data in sorted(entries.items()):
             entry = zipfile.ZipInfo(name)  # dated 1980, whatever the clock says
-            entry.create_system, entry.external_attr = 3, 0o100644 << 16
+            entry.create_system, entry.external_attr = UNIX, PLAIN_FILE
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
 
 

@@ -16,6 +16,7 @@ logger = logging.getLogger(__name__)
 SERVERS = {"sandbox": "https://sandbox.zenodo.org", "production": "https://zenodo.org"}
 TOKEN_VARIABLE = "ZENODO_TOKEN"
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
+RATE_LIMITED = 429
 # Unless asked for this, Zenodo simplifies the records that it shows.
 WHOLE = "application/vnd.inveniordm.v1+json"
 
@@ -55,7 +56,7 @@ class Client:
     ) -> Any:
         """The reply's JSON.
 
-        Unless it is safe to `repeat`, a POST is repeated only after a 429: that one was not done.
+        Unless it is safe to `repeat`, a POST is repeated only if the rate limit refused it.
         """
         url = self.base + url if url.startswith("/") else url
         what = f"{method} {urlsplit(url).path}"
@@ -69,11 +70,13 @@ class Client:
                 if 200 <= status < 300:
                     return reply.json() if reply.content else None
                 cause = self._hide(_explain(reply))
-                if status not in web.PASSING_STATUSES:
+                if status not in web.TEMPORARY_STATUSES:
                     raise Refused(f"Zenodo refused {what}: {cause}", status)
             except requests.RequestException as error:
                 cause = f"no usable answer ({type(error).__name__})"
-            if attempt == web.ATTEMPTS or (method == "POST" and status != 429 and not repeat):
+            if attempt == web.ATTEMPTS or (
+                method == "POST" and status != RATE_LIMITED and not repeat
+            ):
                 break
             logger.warning("Zenodo, %s: %s; trying again", what, cause)
             web.wait_before_retry(attempt, headers)
@@ -115,5 +118,5 @@ def _explain(reply: requests.Response) -> str:
         detail = "; ".join([body["message"], *fields])
     except (ValueError, KeyError, TypeError, AttributeError):
         detail = reply.reason
-    hint = f". Check {TOKEN_VARIABLE} and its scopes" if reply.status_code in (401, 403) else ""
-    return f"{reply.status_code} {detail}{hint}"
+    hint = f". Check {TOKEN_VARIABLE} and its scopes"
+    return f"{reply.status_code} {detail}{hint if reply.status_code in web.LOGIN_STATUSES else ''}"

@@ -26,7 +26,7 @@ PROFILES = {
     "profiles/default/config.yaml": PACKAGE / "paper/archive/profiles/default.yaml",
     "workflow/profiles/slurm/config.yaml": PACKAGE / "paper/archive/profiles/slurm.yaml",
 }
-RUNS = ("src/", "workflow/")
+CODE_FOLDERS = ("src/", "workflow/")
 
 
 def code_files(project: Path) -> dict[str, Path]:
@@ -72,8 +72,8 @@ def _listed(project: Path) -> set[str] | None:
 def _with_what_they_use(found: dict[str, Path], listed: set[str]) -> dict[str, Path]:
     """A user's new strategy or rule has to go along, or the bundle would not run."""
     kept = added = {name: path for name, path in found.items() if name in listed}
-    while added and (others := [n for n in found if n.startswith(RUNS) and n not in kept]):
-        texts = (path.read_bytes() for name, path in added.items() if name.startswith(RUNS))
+    while added and (others := [n for n in found if n.startswith(CODE_FOLDERS) and n not in kept]):
+        texts = (path.read_bytes() for name, path in added.items() if name.startswith(CODE_FOLDERS))
         code = b"\n".join(texts).decode(errors="replace")
         added = {name: found[name] for name in others if _is_named(Path(name), code)}
         kept = kept | added

@@ -10,7 +10,7 @@ from fairseat.errors import InputError, TransferError
 from fairseat.paper import web
 from fairseat.paper.archive import metadata, records
 from fairseat.paper.archive.client import Client, Refused, Unanswered
-from fairseat.paper.archive.deposits_file import Memory
+from fairseat.paper.archive.deposits_file import DepositsFile
 from fairseat.paper.archive.records import DEPOSITIONS, RECORDS
 
 logger = logging.getLogger(__name__)
@@ -19,34 +19,35 @@ UPLOAD_ATTEMPTS = 3
 PUBLICATION_CHECKS = 8  # with doubling pauses, four minutes
 
 
-def deposit(bundle: Path, zenodo: dict[str, Any], token: str, memory: Path) -> str:
-    """Upload, and say where it is. `memory` is the file that keeps the record's number."""
+def deposit(bundle: Path, zenodo: dict[str, Any], token: str, deposits_path: Path) -> str:
+    """Upload, and say where it is. `deposits_path` is the file that keeps the record's number."""
     if not zenodo["creators"]:
         raise InputError(
             'a Zenodo record needs creators: set zenodo.creators to [{name: "Family, Given"}]'
         )
     client = Client(zenodo["server"], token)
+    deposits = DepositsFile(deposits_path, client.base, zenodo["record"])
     try:
-        return _deposit(client, bundle, zenodo, Memory(memory, client.base, zenodo["record"]))
+        return _deposit(client, bundle, zenodo, deposits)
     except (KeyError, TypeError, AttributeError) as error:
         raise TransferError(f"Zenodo's answer is not as documented ({error!r})") from None
 
 
-def _deposit(client: Client, bundle: Path, zenodo: dict[str, Any], memory: Memory) -> str:
+def _deposit(client: Client, bundle: Path, zenodo: dict[str, Any], deposits: DepositsFile) -> str:
     checksum = f"md5:{hashlib.md5(bundle.read_bytes(), usedforsecurity=False).hexdigest()}"
-    number, published = records.find(client, memory, zenodo["record"])
+    number, published = records.find(client, deposits, zenodo["record"])
     newest = int(published["id"]) if published else None
     # The bundle holds the title, description and creators, so its checksum covers them too.
     if published and records.checksum_in(published, bundle.name) == checksum:
-        memory.keep(number or int(published["id"]), int(published["parent"]["id"]), newest)
+        deposits.keep(number or int(published["id"]), int(published["parent"]["id"]), newest)
         return f"Already published: {client.base}/records/{published['id']}"
 
-    number = number or records.start_draft(client, memory, published, bundle.name)
+    number = number or records.start_draft(client, deposits, published, bundle.name)
     address = f"{RECORDS}/{number}/draft"
     draft = client.call("GET", address)
     records.require_ours(draft, bundle.name)
     concept = int(draft["parent"]["id"])
-    memory.keep(number, concept, newest)
+    deposits.keep(number, concept, newest)
     links = client.call("GET", f"{DEPOSITIONS}/{number}")["links"]
     if records.checksum_in(draft, bundle.name) != checksum:
         _upload(client, f"{links['bucket']}/{quote(bundle.name)}", bundle, checksum)
@@ -65,7 +66,7 @@ def _deposit(client: Client, bundle: Path, zenodo: dict[str, Any], memory: Memor
     if not zenodo["publish"]:
         return f"Draft, not published: {links['html']}"
     _publish(client, f"{DEPOSITIONS}/{number}")
-    memory.keep(number, concept, number)
+    deposits.keep(number, concept, number)
     return f"Published: {client.base}/records/{number}"
 
 

@@ -12,7 +12,7 @@ CONCEPT = "all versions of "
 PUBLISHED = "a published version of "
 
 
-class Memory:
+class DepositsFile:
     def __init__(self, path: Path, server: str, configured: int | None) -> None:
         self.path, self._server = path, server
         self._key = f"{server} {configured or ''}".strip()

@@ -5,7 +5,7 @@ from typing import Any
 
 from fairseat.errors import InputError, TransferError, name_some
 from fairseat.paper.archive.client import Client, Refused, Unanswered
-from fairseat.paper.archive.deposits_file import Memory
+from fairseat.paper.archive.deposits_file import DepositsFile
 from fairseat.paper.archive.metadata import LICENCE
 
 logger = logging.getLogger(__name__)
@@ -19,12 +19,12 @@ Record = dict[str, Any]
 
 
 def find(
-    client: Client, memory: Memory, configured: int | None
+    client: Client, deposits: DepositsFile, configured: int | None
 ) -> tuple[int | None, Record | None]:
     """The number of the draft to continue, and the newest published version. Changes nothing."""
-    afresh = f"To start a new record with a DOI of its own, delete {memory.path}"
+    afresh = f"To start a new record with a DOI of its own, delete {deposits.path}"
     try:
-        if found := _find_known(client, memory, configured):
+        if found := _find_known(client, deposits, configured):
             return found
     except Refused as refusal:
         if refusal.status != DELETED:
@@ -38,14 +38,14 @@ def find(
 
     if configured:
         raise InputError(f"zenodo.record: {client.base} has no record {configured}")
-    if memory.number and not memory.concept:
+    if deposits.number and not deposits.concept:
         raise InputError(
-            f"the draft {memory.number} is gone from {client.base}. If it was a new version, "
+            f"the draft {deposits.number} is gone from {client.base}. If it was a new version, "
             f"set zenodo.record to the number of a published one. {afresh}"
         )
-    if memory.number:
-        logger.warning("Zenodo's draft %s has been deleted; starting another", memory.number)
-    elif earlier := memory.configured_before():
+    if deposits.number:
+        logger.warning("Zenodo's draft %s has been deleted; starting another", deposits.number)
+    elif earlier := deposits.configured_before():
         raise InputError(
             f"this folder has uploaded to a record before. To continue it, set zenodo.record to "
             f"{' or '.join(earlier)} again. {afresh}"
@@ -54,28 +54,28 @@ def find(
 
 
 def _find_known(
-    client: Client, memory: Memory, configured: int | None
+    client: Client, deposits: DepositsFile, configured: int | None
 ) -> tuple[int | None, Record | None] | None:
-    for number in filter(None, (memory.number, configured)):
+    for number in filter(None, (deposits.number, configured)):
         # The configured number may be that of all versions, which is tried below.
-        absent = (MISSING,) if number == memory.number else (MISSING, DELETED)
+        absent = (MISSING,) if number == deposits.number else (MISSING, DELETED)
         if deposition := _get(client, f"{DEPOSITIONS}/{number}", absent):
             if deposition["submitted"]:
                 return None, client.call("GET", f"{RECORDS}/{number}/versions/latest")
-            return number, _newest(client, memory, int(deposition["conceptrecid"]), DELETED)
-    for concept in filter(None, (memory.concept, configured)):
-        if published := _newest(client, memory, concept):
+            return number, _newest(client, deposits, int(deposition["conceptrecid"]), DELETED)
+    for concept in filter(None, (deposits.concept, configured)):
+        if published := _newest(client, deposits, concept):
             return None, published
     return None
 
 
-def _newest(client: Client, memory: Memory, concept: int, *absent: int) -> Record | None:
+def _newest(client: Client, deposits: DepositsFile, concept: int, *absent: int) -> Record | None:
     """Asked for by a version's own number if one is known, as the concept's may be deleted."""
-    number = memory.published(concept) or concept
+    number = deposits.published(concept) or concept
     return _get(client, f"{RECORDS}/{number}/versions/latest", (MISSING, *absent))
 
 
-def start_draft(client: Client, memory: Memory, published: Record | None, name: str) -> int:
+def start_draft(client: Client, deposits: DepositsFile, published: Record | None, name: str) -> int:
     """A draft of the next version, or else of a new record."""
     if published:
         require_ours(published, name)
@@ -89,7 +89,7 @@ def start_draft(client: Client, memory: Memory, published: Record | None, name: 
             "it does, set zenodo.record to its number. Then run again"
         ) from None
     # At once, so that a failure from here on leaves no second draft behind.
-    memory.keep(created["id"], int(created["conceptrecid"]))
+    deposits.keep(created["id"], int(created["conceptrecid"]))
     return created["id"]
 
 

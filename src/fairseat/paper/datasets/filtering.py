@@ -35,10 +35,10 @@ def filter_ratings(
     if "time" in ratings:
         ratings = ratings.sort_values("time", kind="stable", na_position="first")
     least = {"user": min_user_ratings, "service": min_service_ratings}
-    counted = ratings if count_repeats else _latest(ratings)
-    kept = _latest(_thin(counted, least, order, until_stable))
+    considered = ratings if count_repeats else _latest(ratings)
+    kept = _latest(_thin(considered, least, order, until_stable))
     if kept.empty:
-        raise InputError(f"the filter leaves no ratings: {_cause(counted, least, until_stable)}")
+        raise InputError(f"the filter leaves no ratings: {_cause(considered, least, until_stable)}")
     logger.info(
         "Kept %s of %s ratings, %s of %s users and %s of %s services.",
         *(f"{n:,}" for pair in zip(_sizes(kept), _sizes(ratings), strict=True) for n in pair),
@@ -81,16 +81,16 @@ def _thin(
             return kept
 
 
-def _cause(counted: pd.DataFrame, least: dict[str, int], until_stable: bool) -> str:
-    if counted.empty:
+def _cause(considered: pd.DataFrame, least: dict[str, int], until_stable: bool) -> str:
+    if considered.empty:
         return "there were none to begin with"
     causes = [
         f"min_{side}_ratings is {count}, but no {side} has more than {most}"
         for side, count in least.items()
-        if (most := counted[side].value_counts().max()) < count
+        if (most := considered[side].value_counts().max()) < count
     ]
     limits = f"min_user_ratings = {least['user']}", f"min_service_ratings = {least['service']}"
-    if not causes and _thin(counted, least, "together", False).empty:
+    if not causes and _thin(considered, least, "together", False).empty:
         causes = [f"no user with {limits[0]} rated a service with {limits[1]}"]
     if not causes:
         how = "until_stable" if until_stable else "this order"

@@ -1,4 +1,4 @@
-"""Anyone's table of ratings, in the form that the filter takes."""
+"""Reads a user's own table of ratings into the form that the filter takes."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Any recommender's scores, as the experiments take them: no filter, and nothing to predict."""
+"""Reads a user's own scores for the experiments. They need no filter and no prediction."""
 
 import logging
 from pathlib import Path

@@ -37,7 +37,7 @@ def generate(name: str, seed: int, lower_ranks: str = "uniform", demand: str = "
     capacities, wishes = _capacities_and_demand(np.repeat(ranges, counts[name], axis=0), rng)
     wanted = _deal_wishes(wishes, rng)
     times = rng.random(wanted.shape)
-    if lower_ranks == "popular":  # a race of exponentials
+    if lower_ranks == "popular":  # Exponential times with the demand as their rate.
         times = -np.log1p(-times) / (wishes + 1)
     return Problem(np.lexsort((times, ~wanted)), _scores(USERS, rng), capacities, TOP_N)
 

@@ -1,4 +1,4 @@
-"""For our own experiments: a run in three numbers, and those against greedy's and F-FAST's."""
+"""Sums up each run of our own experiments, and compares it with Greedy's and F-FAST's."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -14,6 +14,7 @@ from fairseat.simulation.intervals import percent_change
 from fairseat.simulation.rounds import play
 
 SHARE = 0.6
+NO_SPREAD = 1e-9  # or none but rounding errors
 
 
 class Pattern(NamedTuple):
@@ -65,7 +66,7 @@ class _Watched(Strategy):
 
     def grant(self, round_: Round) -> np.ndarray:
         recorded = round_.of_present(round_.counts.last_fairness)
-        if len(recorded) and (spread := recorded.std()) > 1e-9:
+        if len(recorded) and (spread := recorded.std()) > NO_SPREAD:
             self.sizes.append(variants.correction(round_).std() / spread)
         return self._strategy.grant(round_)
 

@@ -18,8 +18,3 @@ def compare_filters(
     table[paper] = [PAPER_COUNTS.get(dataset, {}).get(name, float("nan")) for name in paper]
     table["distance"] = abs(table[COUNTS].to_numpy() / table[paper].to_numpy() - 1).mean(axis=1)
     return table.assign(nearest=table["distance"] == table["distance"].min())
-
-
-def join_cities(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """There are none if scores took the place of every city."""
-    return pd.concat(tables) if tables else pd.DataFrame(columns=["dataset"])

@@ -1,4 +1,4 @@
-"""A data set's problems, one for each seed, as the workflow stores them."""
+"""Saves and loads what simulations start from: each seed's candidates, and attendance."""
 
 import logging
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What each way of filling lists overbooks, leaves empty and scores."""
+"""Measures what each way of filling lists overbooks, leaves empty and scores."""
 
 from collections.abc import Iterator
 from math import ceil

@@ -71,7 +71,7 @@ def applicable(experiment: str, strategies: Collection[str], generated: bool) ->
     ]
 
 
-def crossed(choices: Iterable[str]) -> list[Reading]:
+def combinations(choices: Iterable[str]) -> list[Reading]:
     """Every combination of these choices' values, the default first."""
     names = list(choices)
     values = product(*(CHOICES[name].values for name in names))

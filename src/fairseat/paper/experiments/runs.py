@@ -1,4 +1,4 @@
-"""One strategy on one data set, for every seed."""
+"""Simulates one strategy on one data set for every seed, and measures each round."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From the jobs' arrays to the tables under results/tables."""
+"""Collects the simulations' arrays into the tables under results/tables."""
 
 import json
 from collections.abc import Iterable
@@ -7,18 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairseat.paper.experiments.plan import Case
+from fairseat.paper.experiments.design import Case, rule_label
 from fairseat.paper.experiments.readings import Reading
 
 CASE = list(Case._fields)
-KEYS = [*CASE, "strategy", "seed", "round"]
-ROUNDS = [*KEYS, "quality", "fairness_variance", "newcomer_fairness"]
+ROUNDS = [*CASE, "strategy", "seed", "round", "quality", "fairness_variance", "newcomer_fairness"]
 CONVERGENCE = ["dataset", "seed", "round", "mean_fairness", "largest_abs_fairness"]
 LAST_ROUNDS = 10
 
 Measures = dict[str, np.ndarray]  # each seeds x rounds
 Runs = dict[Case, dict[str, Measures]]  # by case and strategy
-Crossed = list[tuple[str, Reading, Measures]]  # a case's strategies, each under each reading
+ReadingRuns = list[tuple[str, Reading, Measures]]  # a case's strategies, each under each reading
 
 
 def mean_quality(measures: Measures) -> np.ndarray:
@@ -32,14 +31,13 @@ def last_variance(measures: Measures) -> np.ndarray:
 def load_runs(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> Runs:
     runs: Runs = {}
     for path, label in zip(paths, labels, strict=True):
+        case = Case(*(label[key] for key in CASE))
         with np.load(path) as measures:
-            runs.setdefault(Case(*(label[key] for key in CASE)), {})[label["strategy"]] = dict(
-                measures
-            )
+            runs.setdefault(case, {})[label["strategy"]] = dict(measures)
     return runs
 
 
-def load_crossed(path: str) -> Crossed:
+def load_reading_runs(path: str) -> ReadingRuns:
     with np.load(path) as file:
         stacked = dict(file)
     labels = json.loads(stacked.pop("runs").item())
@@ -68,23 +66,40 @@ def collect_bounds(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> di
     }
 
 
+def collect_sensitivity(paths: Iterable[str], labels: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """A row for each data set, rule, strategy and seed. `loss` is against greedy's quality."""
+    frames = []
+    for path, label in zip(paths, labels, strict=True):
+        with np.load(path) as measures:  # rules x seeds x rounds
+            quality = measures["quality"].mean(axis=2)
+            variance = measures["fairness_variance"][:, :, -LAST_ROUNDS:].mean(axis=2)
+        rule, seed = np.indices(quality.shape).reshape(2, -1)
+        columns = {
+            "dataset": label["dataset"],
+            "capacities": [rule_label(label["rules"][at]) for at in rule],
+            "strategy": label["strategy"],
+            "seed": seed,
+            "quality": quality.ravel(),
+            "fairness_variance": variance.ravel(),
+        }
+        frames.append(pd.DataFrame(columns))
+    table = pd.concat(frames, ignore_index=True)
+    best = table.groupby(["dataset", "capacities", "seed"])["quality"].transform("max")
+    return table.assign(loss=1 - table["quality"] / best)
+
+
 def theorem_rows(rounds: pd.DataFrame) -> pd.DataFrame:
     """The runs that the theorems are about: F-FAST with fixed users."""
     return rounds[(rounds["experiment"] == "conflict") & (rounds["strategy"] == "f-fast")]
 
 
-def by_seed(rounds: pd.DataFrame) -> pd.DataFrame:
-    """Quality over all rounds and variance over the last ten, for each run and seed."""
-    run = [*CASE, "strategy", "seed"]
-    last = rounds.groupby(run, sort=False).tail(LAST_ROUNDS)
-    quality = rounds.groupby(run, sort=False)["quality"].mean()
-    variance = last.groupby(run, sort=False)["fairness_variance"].mean()
-    return pd.concat([quality, variance], axis=1).reset_index()
-
-
 def summarise(rounds: pd.DataFrame, bounds: dict[Case, float]) -> pd.DataFrame:
-    runs = by_seed(rounds).drop(columns="seed").groupby([*CASE, "strategy"], sort=False)
-    table = runs.mean().reset_index()
+    """For each run, the quality over all rounds and the variance over the last ten."""
+    run = [*CASE, "strategy"]
+    last = rounds.groupby([*run, "seed"], sort=False).tail(LAST_ROUNDS)
+    quality = rounds.groupby([*run, "seed"], sort=False)["quality"].mean()
+    variance = last.groupby([*run, "seed"], sort=False)["fairness_variance"].mean()
+    table = pd.concat([quality, variance], axis=1).groupby(run, sort=False).mean().reset_index()
     cases = table[CASE].itertuples(index=False)
     table["fair_bound"] = [bounds.get(Case(*case), np.nan) for case in cases]
     return table

@@ -33,7 +33,7 @@ class Variant(Strategy):
         start = of_present(counts.last_fairness) + self._sign * correction(round_)
         if not self._running:
             return take_turns(round_, start)
-        return _serve_running(
+        return _grant_running(
             round_.services,
             start,
             of_present(counts.granted).copy(),
@@ -50,7 +50,7 @@ def correction(round_: Round) -> np.ndarray:
 
 
 @kernel
-def _serve_running(
+def _grant_running(
     services: np.ndarray,
     start: np.ndarray,
     seats: np.ndarray,

@@ -1,13 +1,13 @@
-"""Five figures after the paper's, each drawn to show what the paper claims from it."""
+"""Draws the paper's five experiments, each so as to show what the paper claims from it."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fairseat.paper.experiments.plan import Case, dataset_label
+from fairseat.paper.experiments.design import Case, dataset_label
 from fairseat.paper.experiments.tables import CASE
 from fairseat.paper.figures.layout import grid, shape
-from fairseat.paper.figures.summary_panels import Summary
+from fairseat.paper.figures.summary_panels import SummaryPanels
 from fairseat.paper.verdicts.changing_users import FAIR_ENOUGH
 from fairseat.plots import panels, style
 
@@ -81,11 +81,8 @@ def _varied(cases: Cases, bounds: Bounds, width: float, font_size: float) -> Fig
     """Four panels against what is varied, and below them the variance round by round."""
     first, narrow = next(iter(cases)), width < style.NARROW
     most = 3 if narrow and len(cases) > 4 else 2 if narrow else 5
-    heights = (
-        (1.05, 0.12 + 0.33 * shape(len(cases), most)[0])
-        if narrow
-        else (0.58, 0.06 + 0.2 * shape(len(cases), most)[0])
-    )
+    lower_rows, _ = shape(len(cases), most)
+    heights = (1.05, 0.12 + 0.33 * lower_rows) if narrow else (0.58, 0.06 + 0.2 * lower_rows)
     figure = style.new_figure(width, width * (0.08 + sum(heights)), font_size)
     upper, lower = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
 
@@ -94,7 +91,7 @@ def _varied(cases: Cases, bounds: Bounds, width: float, font_size: float) -> Fig
         "top_n": ("List length, N", [case.top_n for case in cases]),
         "dynamics": ("Users present, %", [100 * case.active_share for case in cases]),
     }[first.experiment]
-    summary = Summary(list(at), cases, bounds)
+    summary = SummaryPanels(list(at), cases, bounds)
     shown = {
         "conflict": (summary.quality, summary.loss, summary.variance, summary.variance_growth),
         "top_n": (summary.quality, summary.loss, summary.variance, summary.fast_variance),

@@ -1,4 +1,4 @@
-"""Figures that the paper does not have."""
+"""Draws what fairness costs in quality: in every case, and under each capacity rule."""
 
 import numpy as np
 import pandas as pd
@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from fairseat.paper.experiments.plan import Case, dataset_label
+from fairseat.paper.experiments.design import Case, dataset_label
 from fairseat.paper.experiments.tables import CASE
 from fairseat.paper.figures.after_the_paper import case_title
+from fairseat.paper.verdicts.fixed_users import PAPER_LOSS
 from fairseat.plots import panels, style
 from fairseat.simulation.intervals import estimate
 
@@ -22,7 +23,10 @@ def draw_tradeoff(summary: pd.DataFrame, width: float, font_size: float) -> Figu
         for case, rows in summary.groupby(CASE, sort=False)
         if (rows["fairness_variance"] > panels.ZERO).any()
     }
-    narrow, height = width < style.NARROW, font_size * (8 + 2.2 * len(cases)) / 72
+    narrow, height = (
+        width < style.NARROW,
+        font_size * (8 + 2.2 * len(cases)) / style.POINTS_PER_INCH,
+    )
     figure = style.new_figure(width, 1.9 * height if narrow else height, font_size)
     cost, unfairness = figure.subplots(*((2, 1) if narrow else (1, 2)), sharey=True)
     for level, rows in enumerate(cases.values()):
@@ -48,8 +52,7 @@ def draw_tradeoff(summary: pd.DataFrame, width: float, font_size: float) -> Figu
 
 
 def _dot(axes: Axes, value: float, level: float, strategy: str) -> None:
-    look = style.line_style(strategy)
-    look.update(linestyle="")
+    look = style.line_style(strategy) | {"linestyle": ""}
     if look["markerfacecolor"] == "white":
         look.update(markerfacecolor="none", markersize=5.5, zorder=2.2)
     axes.plot(value, level, **look)
@@ -60,7 +63,7 @@ def draw_sensitivity(table: pd.DataFrame, width: float, font_size: float) -> Fig
     table = table[table["strategy"] != "greedy"]
     datasets = table.groupby("dataset", sort=False)
     lines = 6 + len(datasets) * (5 + 2.6 * table["capacities"].nunique())
-    figure = style.new_figure(width, font_size * lines / 72, font_size)
+    figure = style.new_figure(width, font_size * lines / style.POINTS_PER_INCH, font_size)
     grid = figure.subplots(len(datasets), sharex=True, squeeze=False)
     for axes, (dataset, rows) in zip(grid.flat, datasets, strict=True):
         rules, runs = rows["capacities"].unique(), rows.groupby("strategy", sort=False)
@@ -71,10 +74,9 @@ def draw_sensitivity(table: pd.DataFrame, width: float, font_size: float) -> Fig
             look = style.line_style(strategy) | {"linestyle": ""}
             axes.hlines(level, loss.low, loss.high, color=look["markeredgecolor"], linewidth=1)
             axes.plot(loss.mean, level, **look)
-        axes.axvline(7, **style.GUIDE)
-        axes.annotate(
-            "the paper's 7%", (7, 1), (3, 0), ("data", "axes fraction"), "offset points", va="top"
-        )
+        axes.axvline(PAPER_LOSS, **style.GUIDE)
+        note, top = f"the paper's {PAPER_LOSS}%", (PAPER_LOSS, 1)
+        axes.annotate(note, top, (3, 0), ("data", "axes fraction"), "offset points", va="top")
         axes.set_yticks(range(len(rules)), rules)
         axes.set(title=dataset_label(dataset), ylabel="Capacities", ylim=(len(rules) - 0.5, -1))
     axes.set(xlabel="Quality lost against Greedy, %", xlim=(0, None))

@@ -1,29 +1,26 @@
-"""What the workflow's figures share: their two widths, and a measure against a few cases."""
+"""Lays out a figure's panels, and saves it both at full width and for a phone."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from fairseat.plots import style
-from fairseat.simulation.intervals import Estimate
 
 # In inches and points. On a phone's screen, this gives letters of about 10 pixels.
 PHONE_WIDTH, PHONE_FONT_SIZE = 3.7, 7.5
 
 
-def save(
-    draw: Callable[[float, float], Figure], output: Any, width: float, font_size: float, dpi: int
-) -> None:
-    """`draw` takes a width and a font size. `output` names the files png, pdf and narrow."""
-    figure = draw(width, font_size)
+def save(output: Any, sizes: dict[str, Any], draw: Callable[..., Figure], *data: object) -> None:
+    """`draw` takes the data, a width and a font size. `sizes` is the config's `figures`."""
+    figure, dpi = draw(*data, sizes["width"], sizes["font_size"]), sizes["dpi"]
     Path(output.png).write_bytes(style.render(figure, "png", dpi))
     Path(output.pdf).write_bytes(style.render(figure, "pdf", dpi))
-    Path(output.narrow).write_bytes(style.render(draw(PHONE_WIDTH, PHONE_FONT_SIZE), "png", dpi))
+    narrow = draw(*data, PHONE_WIDTH, PHONE_FONT_SIZE)
+    Path(output.narrow).write_bytes(style.render(narrow, "png", dpi))
 
 
 def shape(count: int, most: int) -> tuple[int, int]:
@@ -39,12 +36,3 @@ def grid(figure: Figure | SubFigure, count: int, most: int, **options: Any) -> l
         panels[at].set_axis_off()
         panels[at - columns].tick_params(labelbottom=True)
     return panels[:count]
-
-
-def draw_points(axes: Axes, at: Sequence[float], values: Mapping[str, Iterable[Estimate]]) -> None:
-    """A line for each strategy, with a marker and a 95% interval at each point."""
-    for strategy, estimates in values.items():
-        mean, low, high = np.array(list(estimates), float).T
-        look = style.line_style(strategy)
-        axes.plot(at, mean, **look)
-        axes.vlines(at, low, high, color=look["markeredgecolor"], linewidth=0.8, zorder=1.9)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
-from fairseat.paper.experiments.plan import ONE_AT_A_TIME, dataset_label, strategy_label
+from fairseat.paper.experiments.design import ONE_AT_A_TIME, dataset_label, strategy_label
 from fairseat.plots import panels, style
 
 # How each column that tells cases apart is worded.
@@ -29,7 +29,7 @@ def draw_cases(table: pd.DataFrame, width: float, font_size: float) -> Figure:
     datasets, narrow = table.groupby("dataset", sort=False), width < style.NARROW
     blocks = len(datasets) * (1 + narrow)
     lines = 5 + blocks * (6 + 3.2 * len(table[keys].drop_duplicates()))
-    figure = style.new_figure(width, font_size * lines / 72, font_size)
+    figure = style.new_figure(width, font_size * lines / style.POINTS_PER_INCH, font_size)
     grid = figure.subplots(blocks, 2 - narrow, sharey=True).reshape(-1, 2)
     for (quality, variance), (dataset, rows) in zip(grid, datasets, strict=True):
         cases = rows.groupby(keys, sort=False)

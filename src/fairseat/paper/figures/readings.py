@@ -1,4 +1,4 @@
-"""Every claim under every reading, in one picture."""
+"""Draws the verdict on every claim under every reading, in one figure."""
 
 from itertools import groupby
 from statistics import fmean
@@ -8,10 +8,10 @@ from matplotlib.lines import Line2D
 
 from fairseat.paper.experiments.readings import CHOICES, DEFAULT
 from fairseat.paper.verdicts.judging import NOT_REPRODUCED, NOT_RUN, REPRODUCED
-from fairseat.paper.verdicts.standing import Standing, Verdict, tally
+from fairseat.paper.verdicts.summary import ClaimSummary, Verdict, tally
 from fairseat.plots import style
 
-# Shape says as much as colour does.
+# Label, marker, and colour of edge and face. The shapes differ too, for colour-blind readers.
 MARKS = {
     Verdict(REPRODUCED, False): ("holds", "o", "#0072B2", "#0072B2"),
     Verdict(REPRODUCED, True): ("holds, close call", "o", "#0072B2", "white"),
@@ -21,15 +21,14 @@ MARKS = {
 }
 
 
-def draw_readings(claims: list[Standing], width: float, font_size: float) -> Figure:
+def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) -> Figure:
     """A column for each reading and a row for each claim; at the foot, what the column chooses."""
     columns = tally(claims)
     choices = list(columns[0][0])
     narrow = width < style.NARROW  # Then each name stands above its row, and not beside it.
     rows = len(claims) + len(choices) + 2
-    figure = style.new_figure(
-        width, font_size * (4 + rows * (2.6 if narrow else 1.6)) / 72, font_size
-    )
+    lines = 4 + rows * (2.6 if narrow else 1.6)
+    figure = style.new_figure(width, font_size * lines / style.POINTS_PER_INCH, font_size)
     axes, size = figure.subplots(), min(5.5, width * (1.4 if narrow else 0.8))
     names: dict[float, str] = {}
 

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fairseat.paper.experiments.plan import PAPER_STRATEGIES, Case
-from fairseat.paper.figures.layout import draw_points
+from fairseat.paper.experiments.design import PAPER_STRATEGIES, Case
+from fairseat.paper.verdicts.fixed_users import VARIANCE_GROWTH
 from fairseat.plots import panels, style
 from fairseat.simulation.intervals import Estimate, estimate, percent_change, ratio
 
 BySeed = dict[str, np.ndarray]  # for each strategy
 
 
-class Summary:
+class SummaryPanels:
     """Comparisons are paired by seed: the seeds differ far more than the strategies do."""
 
     def __init__(
@@ -32,7 +32,7 @@ class Summary:
         axes.set(title="Quality", ylabel="Mean of all rounds")
 
     def loss(self, axes: Axes) -> None:
-        """Beside a panel of quality itself it is a close-up, which Random would spoil."""
+        """With a fair bound, Random is left out: its large loss would hide the others'."""
         names = [name for name in self._names if name != "random" or not self._bounds]
         self._draw(
             axes, self._quality, names, lambda run, name: percent_change(run[name], run["ilp"])
@@ -50,7 +50,7 @@ class Summary:
     def variance_growth(self, axes: Axes) -> None:
         first, names = self._variance[0], PAPER_STRATEGIES["conflict"]
         self._draw(axes, self._variance, names, lambda run, name: ratio(run[name], first[name]))
-        axes.axhline(2, **style.GUIDE)
+        axes.axhline(VARIANCE_GROWTH, **style.GUIDE)
         axes.set(title="Growth of unfairness", ylabel="Variance over data set 1's", ylim=(0, None))
 
     def fast_variance(self, axes: Axes) -> None:
@@ -77,7 +77,12 @@ class Summary:
         names: Iterable[str],
         measure: Callable[[BySeed, str], Estimate],
     ) -> None:
-        draw_points(axes, self._at, {name: [measure(run, name) for run in runs] for name in names})
+        """A line for each strategy, with a marker and a 95% interval at each point."""
+        for name in names:
+            mean, low, high = np.array([measure(run, name) for run in runs], float).T
+            look = style.line_style(name)
+            axes.plot(self._at, mean, **look)
+            axes.vlines(self._at, low, high, look["markeredgecolor"], linewidth=0.8, zorder=1.9)
         margin = 0.06 * (self._at[-1] - self._at[0]) or 1
         axes.set_xlim(self._at[0] - margin, self._at[-1] + margin)
 

@@ -1,4 +1,4 @@
-"""The verdicts in words. Nothing here knows how they came out: it all follows from the results."""
+"""Puts the verdicts into the report's sentences, all of which follow from the results."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 
 from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 from fairseat.paper.experiments import readings
-from fairseat.paper.experiments.plan import STAND_IN, dataset_label, is_own
+from fairseat.paper.experiments.design import STAND_IN, dataset_label, is_own
 from fairseat.paper.experiments.readings import Reading
 from fairseat.paper.verdicts.checks import listed
 from fairseat.paper.verdicts.claims import FAIREST, LOSES_LITTLE
+from fairseat.paper.verdicts.fixed_users import PAPER_LOSS
 from fairseat.paper.verdicts.judging import NOT_REPRODUCED, NOT_RUN, REPRODUCED, Judgement
-from fairseat.paper.verdicts.standing import (
+from fairseat.paper.verdicts.summary import (
     ALWAYS,
     DEPENDS,
     NEVER,
-    Standing,
+    ClaimSummary,
     Verdict,
-    counted,
     describe,
     main_verdict,
+    on_papers_data,
     tally,
 )
 
@@ -28,17 +29,17 @@ from fairseat.paper.verdicts.standing import (
 class Card(NamedTuple):
     """All that the report says about one claim."""
 
-    standing: Standing
+    summary: ClaimSummary
     verdict: Verdict  # under the configured reading
     deciding: list[Judgement]  # the data sets whose numbers are shown unfolded
-    counted: list[Judgement]
+    judgements: list[Judgement]
     apart: list[Judgement]  # the stand-in, once it no longer counts
     contrast: Judgement | None  # under the nearest reading that reverses the verdict
 
 
-def card(standing: Standing, judgements: list[Judgement], reading: Reading) -> Card:
-    verdict, name = main_verdict(standing.claim, judgements), standing.claim.name
-    counting = [one for one in counted(judgements) if one["claim"] == name]
+def card(summary: ClaimSummary, judgements: list[Judgement], reading: Reading) -> Card:
+    verdict, name = main_verdict(summary.claim, judgements), summary.claim.name
+    counting = [one for one in on_papers_data(judgements) if one["claim"] == name]
     apart = [
         one
         for one in judgements
@@ -49,15 +50,15 @@ def card(standing: Standing, judgements: list[Judgement], reading: Reading) -> C
     deciding = alike if len(alike) == 2 and verdict.word != NOT_RUN else alike[:1]
 
     contrast = None
-    if standing.status == DEPENDS and verdict.word != NOT_RUN:
+    if summary.status == DEPENDS and verdict.word != NOT_RUN:
         other = NOT_REPRODUCED if verdict.word == REPRODUCED else REPRODUCED
-        nearest = min(standing.readings_with(other), key=lambda one: len(changes(one, reading)))
+        nearest = min(summary.readings_with(other), key=lambda one: len(changes(one, reading)))
         contrast = next(
             one | {"reading": changes(nearest, reading)}
-            for one in standing.judgements
+            for one in summary.judgements
             if one["verdict"] == other and readings.agree(one["reading"], nearest)
         )
-    return Card(standing, verdict, deciding, counting, apart, contrast)
+    return Card(summary, verdict, deciding, counting, apart, contrast)
 
 
 def changes(reading: Reading, base: Reading) -> Reading:
@@ -69,7 +70,7 @@ def reading_name(reading: Reading) -> str:
     return f"the reading with {readings.spell(other)}" if other else "our default reading"
 
 
-def verdict_line(claims: list[Standing]) -> str:
+def verdict_line(claims: list[ClaimSummary]) -> str:
     count = Counter(one.status for one in claims)
     parts = [
         f"{_some(count[ALWAYS], 'hold')} under every reading that we tried",
@@ -83,14 +84,14 @@ def verdict_line(claims: list[Standing]) -> str:
 
 def opening(cards: list[Card], reading: Reading) -> list[list[str]]:
     """Two paragraphs of sentences, to follow the verdict line."""
-    by_claim = {one.standing.claim: one for one in cards}
-    central, claims = by_claim[FAIREST].standing.status, [one.standing for one in cards]
+    by_claim = {one.summary.claim: one for one in cards}
+    central, claims = by_claim[FAIREST].summary.status, [one.summary for one in cards]
     first = [
         "The central one, that F-FAST shares scarce recommendations more fairly than the "
         f"alternatives, {'could not be run' if central == NOT_RUN else central}.",
         *(
             f"On {dataset_label(one['dataset'])}, {one['measured'].removesuffix('.')}; "
-            "the paper reports 7%."
+            f"the paper reports {PAPER_LOSS}%."
             for one in by_claim[LOSES_LITTLE].deciding
         ),
     ]
@@ -101,12 +102,12 @@ def opening(cards: list[Card], reading: Reading) -> list[list[str]]:
         first,
         [
             f"Under {reading_name(reading)}, {held} of the claims hold{'s' * (held == 1)}.",
-            *_best(claims),
+            *_best_readings(claims),
         ],
     ]
 
 
-def _best(claims: list[Standing]) -> Iterator[str]:
+def _best_readings(claims: list[ClaimSummary]) -> Iterator[str]:
     """Whether a single reading gives all of the paper's results, and if not, what is in the way."""
     columns, judged = tally(claims), sum(one.status != NOT_RUN for one in claims)
     wholes, most = [whole for whole, _ in columns], max(count for _, count in columns)
@@ -124,8 +125,8 @@ def _best(claims: list[Standing]) -> Iterator[str]:
             yield f"On this data, {listed(map(_quoted, pair))} need different readings."
 
 
-def _quoted(standing: Standing) -> str:
-    return f"“{standing.claim.name}”"
+def _quoted(summary: ClaimSummary) -> str:
+    return f"“{summary.claim.name}”"
 
 
 def data_note(datasets: Collection[str], settings: dict[str, Any]) -> str:

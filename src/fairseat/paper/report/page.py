@@ -13,12 +13,12 @@ import yaml
 
 from fairseat import __version__
 from fairseat.paper.datasets import synthetic
-from fairseat.paper.experiments import correction, plan, readings
+from fairseat.paper.experiments import correction, design, readings
 from fairseat.paper.report import answer
 from fairseat.paper.verdicts.checks import listed, show
 from fairseat.paper.verdicts.claims import D_FAST_IS_BETTER, FIRST_RULE
 from fairseat.paper.verdicts.judging import Judgement
-from fairseat.paper.verdicts.standing import main_verdict, standings
+from fairseat.paper.verdicts.summary import main_verdict, summarise_claims
 
 PACKAGES = (
     *("snakemake", "numpy", "pandas", "scipy", "numba", "scikit-surprise", "pulp", "highspy"),
@@ -28,7 +28,7 @@ PACKAGES = (
 
 class Results(NamedTuple):
     judgements: list[Judgement]  # under the configured reading
-    crossed: list[Judgement]  # under every reading
+    all_readings: list[Judgement]  # under every reading
     tables: Mapping[str, pd.DataFrame]  # Each is a variable of the templates, as a list of rows.
     figures: Mapping[str, tuple[Path, Path]]  # wide and narrow
     yelp: dict[str, Any] | None
@@ -45,7 +45,7 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         lstrip_blocks=True,
     )
     environment.filters |= {"as": _format, "listed": listed, "spell": readings.spell}
-    environment.tests["own"] = plan.is_own
+    environment.tests["own"] = design.is_own
     environment.globals["figures"] = {
         name: {
             "png": [base64.b64encode(path.read_bytes()).decode() for path in paths],
@@ -53,7 +53,7 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         }
         for name, paths in results.figures.items()
     }
-    claims, reading = standings(results.crossed), settings["reading"]
+    claims, reading = summarise_claims(results.all_readings), settings["reading"]
     cards = [answer.card(one, results.judgements, reading) for one in claims]
     return environment.get_template("report.html.j2").render(
         {name: table.to_dict("records") for name, table in results.tables.items()},
@@ -63,13 +63,13 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         cards=cards,
         judgements=results.judgements,
         d_fast=next(one for one in claims if one.claim == D_FAST_IS_BETTER),
-        first_rule=standings(results.crossed, [FIRST_RULE])[0],
+        first_rule=summarise_claims(results.all_readings, [FIRST_RULE])[0],
         first_verdict=main_verdict(FIRST_RULE, results.judgements),
         reading_name=answer.reading_name(reading),
         choices=readings.CHOICES,
         patterns=correction.PATTERNS,
         demands=synthetic.DEMANDS,
-        rule_label=plan.rule_label,
+        rule_label=design.rule_label,
         settings=settings,
         settings_text=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None, width=70
@@ -84,8 +84,8 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
 def _format(value: Any, style: str) -> str:
     """`style` is one of the names below, or else a format of Python's."""
     named = {
-        "dataset": plan.dataset_label,
-        "strategy": plan.strategy_label,
+        "dataset": design.dataset_label,
+        "strategy": design.strategy_label,
         "number": lambda number: show(number, 3),
         "yes": lambda truth: "yes" if truth else "no",
         "": str,

@@ -9,7 +9,7 @@ import yaml
 from fairseat.errors import InputError, did_you_mean
 from fairseat.paper import web
 from fairseat.paper.datasets.yelp.names import PREFIX, city_key, dataset_names
-from fairseat.paper.experiments.plan import STAND_IN, SYNTHETIC
+from fairseat.paper.experiments.design import STAND_IN, SYNTHETIC
 from fairseat.paper.settings.schema import conform
 
 PRIVATE = "<private>"

@@ -1,4 +1,4 @@
-"""The text of a config file. JSON's rule for telling UTF-8, -16 and -32 apart is YAML's too."""
+"""Decodes a config file. YAML tells UTF-8, -16 and -32 apart by the same rule as JSON."""
 
 from json import detect_encoding
 from pathlib import Path

@@ -9,7 +9,8 @@ from fairseat.paper.verdicts.checks import Check, Finding, conclude, require, sh
 from fairseat.simulation.intervals import Estimate, estimate, percent_change, ratio
 from fairseat.strategies import label
 
-FAIR_ENOUGH, SETTLED_BY = 0.1, 40
+FAIR_ENOUGH = 0.1  # A user's |F| under this counts as fair.
+SETTLED_BY = 40  # rounds after joining
 
 
 def fair_with_changing_users(runs: Runs) -> Finding:
@@ -48,13 +49,13 @@ def d_fast_beats_f_fast(runs: Runs) -> Finding:
             Check(f"D-FAST's last variance {where}", rise, "%"),
         ]
     quality, variance = (max(abs(check.value.mean) for check in checks[at::2]) for at in (0, 1))
-    needed = -(-len(runs) // 2)
+    needed = (len(runs) + 1) // 2
     return Finding(
         f"D-FAST is better on both counts at {wins} of {len(runs)} levels of attendance; the two "
         f"differ by at most {show(quality, 1)}% in quality and {show(variance)}% in variance.",
         checks,
         holds=wins >= needed,
-        close=wins > 0 and wins in (needed - 1, needed),  # One share decides.
+        close=wins > 0 and wins in (needed - 1, needed),  # One level of attendance could tip it.
     )
 
 
@@ -70,17 +71,17 @@ def newcomer_settles(runs: Runs) -> Finding:
         late = distance[:, SETTLED_BY - 1 :]
         return estimate(late[:, pick(late.mean(axis=0))], positive=True)
 
-    at_40 = [estimate(one[:, SETTLED_BY - 1], positive=True) for one in (random, ilp)]
+    by_then = [estimate(one[:, SETTLED_BY - 1], positive=True) for one in (random, ilp)]
     late = f"|F| from round {SETTLED_BY} on"
     checks = [
         Check(f"Largest {late}, D-FAST", extreme(fast, np.argmax), below=FAIR_ENOUGH),
-        Check(f"|F| in round {SETTLED_BY}, Random", at_40[0], above=FAIR_ENOUGH),
+        Check(f"|F| in round {SETTLED_BY}, Random", by_then[0], above=FAIR_ENOUGH),
         Check(f"Smallest {late}, ILP", extreme(ilp, np.argmin), above=FAIR_ENOUGH),
     ]
     settled = max(np.flatnonzero(fast.mean(axis=0) >= FAIR_ENOUGH) + 2, default=1)
     when = f"stays under 0.1 from round {settled}" if settled <= joined.sum() else "ends above 0.1"
     return conclude(
         f"With D-FAST the newcomer's |F| {when}; in round {SETTLED_BY} it is "
-        f"{show(at_40[0].mean)} with Random and {show(at_40[1].mean)} with the ILP.",
+        f"{show(by_then[0].mean)} with Random and {show(by_then[1].mean)} with the ILP.",
         checks,
     )

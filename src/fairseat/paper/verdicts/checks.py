@@ -1,4 +1,4 @@
-"""What a rule finds: measurements, each with the range that it has to lie in."""
+"""What a claim's rule returns: measurements with their limits, and a sentence about them."""
 
 from collections.abc import Iterable
 from math import inf
@@ -19,7 +19,7 @@ def require(condition: object, needed: str) -> None:
 
 
 class Check(NamedTuple):
-    """Without a limit it only informs."""
+    """A measurement and its limits. One without limits is reported, and decides nothing."""
 
     name: str
     value: Estimate

@@ -45,7 +45,7 @@ LEVELS_OFF = Claim(
     fixed_users.quality_levels_off,
     ("top_n",),
 )
-# Judged beside the others, so that the report can say what it gives. It counts for nothing.
+# Judged beside the others, so that the report can say what it gives. It decides no verdict.
 FIRST_RULE = LEVELS_OFF._replace(name="first rule", judge=fixed_users.quality_rises_throughout)
 
 D_FAST_IS_BETTER = Claim(

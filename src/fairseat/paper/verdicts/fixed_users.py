@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fairseat.paper.experiments.plan import PAPER_STRATEGIES, SYNTHETIC
+from fairseat.paper.experiments.design import PAPER_STRATEGIES, SYNTHETIC
 from fairseat.paper.experiments.tables import Measures, Runs, last_variance, mean_quality
 from fairseat.paper.verdicts.checks import Check, Finding, conclude, listed, require, show
 from fairseat.simulation.intervals import Estimate, estimate, percent_change, ratio
@@ -17,19 +17,26 @@ from fairseat.strategies import label
 # An unchanged optimum differs by rounding errors at most, and has not risen.
 ROUNDING = 1e-7
 CONTEST = "a service that more users want than it has seats"
+# What the paper reports, in percent, and how many points a result may be off.
+PAPER_LOSS, LOSS_MARGIN = 7, 3
+PAPER_GAIN, GAIN_MARGIN = 20, 5
+VARIANCE_GROWTH = 2  # A variance multiplied by more than this counts as affected by conflict.
 
 
 def quality_loss(runs: Runs) -> Finding:
     (run,) = runs.values()
     loss = estimate(100 * (1 - mean_quality(run["f-fast"]) / mean_quality(run["greedy"])))
-    check = Check("F-FAST's loss against Greedy", loss, "%", 7 - 3, 7 + 3)
+    limits = PAPER_LOSS - LOSS_MARGIN, PAPER_LOSS + LOSS_MARGIN
+    check = Check("F-FAST's loss against Greedy", loss, "%", *limits)
     return conclude(f"F-FAST loses {loss.mean:.1f}% of the best quality.", [check])
 
 
 def gain_over_random(runs: Runs) -> Finding:
     (run,) = runs.values()
     gain = estimate(100 * (mean_quality(run["f-fast"]) / mean_quality(run["random"]) - 1))
-    check = Check("F-FAST's gain over Random", gain, "%", 20 - 5, 20 + 5)
+    check = Check(
+        "F-FAST's gain over Random", gain, "%", PAPER_GAIN - GAIN_MARGIN, PAPER_GAIN + GAIN_MARGIN
+    )
     side = "above" if gain.mean >= 0 else "below"
     return conclude(f"F-FAST's quality is {abs(gain.mean):.1f}% {side} Random's.", [check])
 
@@ -84,8 +91,9 @@ def conflict_spares_fast(runs: Runs) -> Finding:
     }
     checks = []
     for name, value in ratios.items():
-        check = Check(f"Last variance, most conflict over least, {label(name)}", value)
-        checks.append(check._replace(below=2) if name == "f-fast" else check._replace(above=2))
+        limit: dict = {"below" if name == "f-fast" else "above": VARIANCE_GROWTH}
+        measure = f"Last variance, most conflict over least, {label(name)}"
+        checks.append(Check(measure, value, **limit))
     shown = listed(f"{value.mean:.1f} for {label(name)}" for name, value in ratios.items())
     return conclude(
         f"From the least conflict to the most, the variance is multiplied by {shown}.", checks

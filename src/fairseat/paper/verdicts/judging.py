@@ -7,8 +7,8 @@ import pandas as pd
 
 from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
 from fairseat.paper.experiments import readings
-from fairseat.paper.experiments.plan import SYNTHETIC, Case
-from fairseat.paper.experiments.tables import Crossed, Runs
+from fairseat.paper.experiments.design import SYNTHETIC, Case
+from fairseat.paper.experiments.tables import ReadingRuns, Runs
 from fairseat.paper.verdicts.checks import NotRun
 from fairseat.paper.verdicts.claims import CLAIMS, FIRST_RULE, Claim
 
@@ -31,18 +31,20 @@ def judge_claims(runs: Runs) -> list[Judgement]:
     return judgements
 
 
-def judge_readings(crossed: dict[Case, Crossed]) -> list[Judgement]:
+def judge_readings(all_readings: dict[Case, ReadingRuns]) -> list[Judgement]:
     return [
-        _judge(claim, dataset, {case: _under(reading, crossed[case]) for case in cases})
+        _judge(claim, dataset, {case: _under(reading, all_readings[case]) for case in cases})
         | {"reading": reading, "checks": []}
         for claim in (*CLAIMS, FIRST_RULE)
-        for dataset, cases in _subjects(claim, crossed)
-        for reading in readings.crossed(_choices(claim, {case: crossed[case] for case in cases}))
+        for dataset, cases in _subjects(claim, all_readings)
+        for reading in readings.combinations(
+            _choices(claim, {case: all_readings[case] for case in cases})
+        )
     ]
 
 
 def claims_table(judgements: list[Judgement]) -> pd.DataFrame:
-    table = pd.DataFrame(_counted(judgements))
+    table = pd.DataFrame(_without_first_rule(judgements))
     table["paper"] = table["claim"].map({claim.name: claim.paper for claim in CLAIMS})
     return table[["claim", "dataset", "paper", "measured", "verdict"]]
 
@@ -50,7 +52,7 @@ def claims_table(judgements: list[Judgement]) -> pd.DataFrame:
 def measurements_table(judgements: list[Judgement]) -> pd.DataFrame:
     return pd.DataFrame(
         {"claim": one["claim"], "dataset": one["dataset"]} | check
-        for one in _counted(judgements)
+        for one in _without_first_rule(judgements)
         for check in one["checks"]
     ).reindex(
         columns=["claim", "dataset", "measure", "mean", "low", "high", "unit", "needs", "met"]
@@ -58,11 +60,11 @@ def measurements_table(judgements: list[Judgement]) -> pd.DataFrame:
 
 
 def readings_table(judgements: list[Judgement]) -> pd.DataFrame:
-    table = pd.DataFrame(one | one["reading"] for one in _counted(judgements))
+    table = pd.DataFrame(one | one["reading"] for one in _without_first_rule(judgements))
     return table.reindex(columns=["claim", "dataset", *readings.CHOICES, "measured", "verdict"])
 
 
-def _counted(judgements: list[Judgement]) -> list[Judgement]:
+def _without_first_rule(judgements: list[Judgement]) -> list[Judgement]:
     return [one for one in judgements if one["claim"] != FIRST_RULE.name]
 
 
@@ -75,13 +77,15 @@ def _subjects(claim: Claim, cases: Iterable[Case]) -> Iterator[tuple[str, list[C
         yield dataset, [case for case in own if case.dataset == dataset]
 
 
-def _choices(claim: Claim, crossed: dict[Case, Crossed]) -> list[str]:
-    varied = {name for runs in crossed.values() for _, reading, _ in runs for name in reading}
-    bearing = readings.applicable(next(iter(crossed)).experiment, claim.strategies, generated=True)
+def _choices(claim: Claim, all_readings: dict[Case, ReadingRuns]) -> list[str]:
+    varied = {name for runs in all_readings.values() for _, reading, _ in runs for name in reading}
+    bearing = readings.applicable(
+        next(iter(all_readings)).experiment, claim.strategies, generated=True
+    )
     return [name for name in bearing if name in varied]
 
 
-def _under(reading: readings.Reading, runs: Crossed) -> dict[str, Any]:
+def _under(reading: readings.Reading, runs: ReadingRuns) -> dict[str, Any]:
     whole = {**readings.DEFAULT, **reading}
     return {strategy: measures for strategy, own, measures in runs if readings.agree(own, whole)}
 

@@ -13,7 +13,8 @@ from typing import IO, Any, NamedTuple
 from fairseat.errors import InputError
 
 KINDS = ("business", "review")
-MAX_DEPTH = 6
+MAX_DEPTH = 6  # of archives within archives
+HEAD_BYTES = 512
 BLOCK_BYTES = 2 << 20
 # RuntimeError is how zipfile refuses encryption and unknown compression.
 BROKEN = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile, tarfile.TarError)
@@ -31,8 +32,10 @@ def is_member(name: str, kind: str) -> bool:
     return bool(re.fullmatch(pattern, PurePosixPath(name).name, re.IGNORECASE))
 
 
-def packaging(start: bytes) -> str | None:
-    """zip, gzip or tar, from a file's first 512 bytes."""
+def packaging(stream: IO[bytes]) -> str | None:
+    """zip, gzip or tar, from the stream's first bytes. Rewinds it."""
+    start = stream.read(HEAD_BYTES)
+    stream.seek(0)
     if start.startswith(b"PK\x03\x04"):
         return "zip"
     if start.startswith(b"\x1f\x8b"):
@@ -98,9 +101,7 @@ def _search_disk(source: Path, kind: str, stack: ExitStack) -> Member | None:
 
 
 def _search(member: Member, kind: str, depth: int) -> Member | None:
-    start = member.stream.read(512)
-    member.stream.seek(0)
-    form = packaging(start)
+    form = packaging(member.stream)
     if form is None:
         return member if is_member(member.name, kind) else None
     if depth == 0:

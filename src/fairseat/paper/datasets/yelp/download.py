@@ -9,23 +9,17 @@ from pathlib import Path
 
 import requests
 import urllib3
+from requests import codes
 from tqdm import tqdm
 
 from fairseat.errors import InputError, TransferError
 from fairseat.paper import web
-from fairseat.paper.datasets.yelp.archive import (
-    BLOCK_BYTES,
-    BROKEN,
-    KINDS,
-    open_member,
-    packaging,
-    verify_wrapping,
-)
+from fairseat.paper.datasets.yelp import archive
 from fairseat.paper.datasets.yelp.releases import BY_HAND
 
 logger = logging.getLogger(__name__)
 
-CUT = (
+CONNECTION_ERRORS = (
     requests.ConnectionError,
     requests.Timeout,
     requests.exceptions.ChunkedEncodingError,
@@ -33,7 +27,7 @@ CUT = (
 )
 
 
-class Setback(Exception):
+class TemporaryFailure(Exception):
     """A failure that another attempt may get past."""
 
     def __init__(self, cause: str, response: requests.Response | None = None) -> None:
@@ -41,12 +35,12 @@ class Setback(Exception):
         self.headers = None if response is None else response.headers
 
 
-class Refusal(Exception):
+class PermanentFailure(Exception):
     """A failure that would only repeat itself."""
 
 
 def download(
-    name: str, locate: Callable[[], str], target: Path, kinds: tuple[str, ...] = KINDS
+    name: str, locate: Callable[[], str], target: Path, kinds: tuple[str, ...] = archive.KINDS
 ) -> None:
     """`locate` gives the address for each attempt. The file is to hold Yelp's `kinds`."""
     if target.exists():
@@ -58,18 +52,18 @@ def download(
         try:
             _attempt(locate, partial, version, kinds)
             break
-        except Refusal as refusal:
-            raise TransferError(f"{name} {refusal}. {BY_HAND}") from None
-        except Setback as setback:
+        except PermanentFailure as failure:
+            raise TransferError(f"{name} {failure}. {BY_HAND}") from None
+        except TemporaryFailure as failure:
             size = _size(partial)
             # Only attempts that get no further count, so a poor line still finishes a large file.
             failures, furthest = 1 if size > furthest else failures + 1, max(size, furthest)
             if failures == web.ATTEMPTS:
                 raise TransferError(
-                    f"{name}: {setback}, {failures} times over. Run again to resume. {BY_HAND}"
+                    f"{name}: {failure}, {failures} times over. Run again to resume. {BY_HAND}"
                 ) from None
-            logger.warning("%s: %s; trying again", name, setback)
-            web.wait_before_retry(failures, setback.headers)
+            logger.warning("%s: %s; trying again", name, failure)
+            web.wait_before_retry(failures, failure.headers)
     partial.replace(target)
     version.unlink(missing_ok=True)
 
@@ -93,39 +87,39 @@ def _attempt(
                     reply.headers.get("Last-Modified", "") if tag[:2] == "W/" else tag
                 )
             _receive(reply, partial, start, total)
-    except CUT as error:
-        raise Setback(f"the connection failed ({type(error).__name__})") from None
+    except CONNECTION_ERRORS as error:
+        raise TemporaryFailure(f"the connection failed ({type(error).__name__})") from None
     except requests.RequestException as error:
-        raise Refusal(f"cannot be fetched ({type(error).__name__})") from None
+        raise PermanentFailure(f"cannot be fetched ({type(error).__name__})") from None
 
     with partial.open("rb") as file:
-        head = file.read(512)
-    if not packaging(head) and not (len(kinds) == 1 and b'"business_id"' in head):
+        packed, head = archive.packaging(file), file.read(archive.HEAD_BYTES)
+    if not packed and not (len(kinds) == 1 and b'"business_id"' in head):
         partial.unlink()
-        raise Refusal("sent a web page or something else in place of the data")
+        raise PermanentFailure("sent a web page or something else in place of the data")
     if not (_size(partial) == total if total else _reads_to_its_end(partial, kinds)):
-        raise Setback("the file ended early")
+        raise TemporaryFailure("the file ended early")
     if not _has_stated_checksum(partial, reply):
         partial.unlink()
-        raise Setback("the file's checksum was wrong")
+        raise TemporaryFailure("the file's checksum was wrong")
 
 
 def _extent(reply: requests.Response, have: int, partial: Path) -> tuple[int, int | None]:
     """Where the reply's bytes begin, and the whole file's size if the server tells it."""
     status = reply.status_code
-    if status in web.PASSING_STATUSES:
-        raise Setback(f"the server answered {status}", reply)
-    if status not in (200, 206, 416):
-        raise Refusal(f"refused the download ({status} {reply.reason})")
-    if status == 200:
+    if status in web.TEMPORARY_STATUSES:
+        raise TemporaryFailure(f"the server answered {status}", reply)
+    if status not in (codes.ok, codes.partial_content, codes.range_not_satisfiable):
+        raise PermanentFailure(f"refused the download ({status} {reply.reason})")
+    if status == codes.ok:
         if "html" in reply.headers.get("Content-Type", "") and have:
-            raise Refusal("sent a web page in place of the data")
+            raise PermanentFailure("sent a web page in place of the data")
         length = reply.headers.get("Content-Length", "")
         return 0, int(length) if length.isdecimal() else None
     extent = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", reply.headers.get("Content-Range", ""))
     if not extent or int(extent[1]) != have:
         partial.unlink(missing_ok=True)
-        raise Setback("the server could not resume", reply)
+        raise TemporaryFailure("the server could not resume", reply)
     return have, None if extent[2] == "*" else int(extent[2])
 
 
@@ -143,16 +137,16 @@ def _receive(reply: requests.Response, partial: Path, start: int, total: int | N
 def _reads_to_its_end(path: Path, kinds: tuple[str, ...]) -> bool:
     """Without a stated size, a cut connection looks like the end of the file."""
     with path.open("rb") as file:
-        if not packaging(file.read(512)):
+        if not archive.packaging(file):
             file.seek(max(0, _size(path) - 8))
             return file.read().rstrip().endswith(b"}")
     try:
         for kind in kinds:
-            with open_member(path, kind) as member:
-                while member.stream.read(BLOCK_BYTES):
+            with archive.open_member(path, kind) as member:
+                while member.stream.read(archive.BLOCK_BYTES):
                     pass
-                verify_wrapping(member)
-    except (InputError, *BROKEN):
+                archive.verify_wrapping(member)
+    except (InputError, *archive.BROKEN):
         return False
     return True
 

@@ -21,7 +21,7 @@ from kagglesdk.datasets.types.dataset_api_service import ApiDownloadDatasetReque
 from requests.adapters import HTTPAdapter
 
 from fairseat.paper import web
-from fairseat.paper.datasets.yelp.download import Refusal, Setback, download
+from fairseat.paper.datasets.yelp.download import PermanentFailure, TemporaryFailure, download
 from fairseat.paper.datasets.yelp.releases import KAGGLE_HANDLE
 
 logger = logging.getLogger(__name__)
@@ -85,17 +85,21 @@ def _locate(name: str | None) -> str:
     try:
         reply = answer.result(web.TIMEOUT_SECONDS)
     except TimeoutError:
-        raise Setback(f"no answer came in {web.TIMEOUT_SECONDS} seconds") from None
+        raise TemporaryFailure(f"no answer came in {web.TIMEOUT_SECONDS} seconds") from None
     except requests.HTTPError as error:
         raise _explain(cast(requests.Response, error.response), name) from None
     except requests.JSONDecodeError:
-        raise NotOnItsOwn(name) if name else Refusal("was answered with broken JSON") from None
+        raise (
+            NotOnItsOwn(name) if name else PermanentFailure("was answered with broken JSON")
+        ) from None
     except requests.RequestException:
         raise
     except (OSError, ValueError) as error:
-        raise Refusal(f"cannot be asked for, as your login cannot be read ({error})") from None
+        raise PermanentFailure(
+            f"cannot be asked for, as your login cannot be read ({error})"
+        ) from None
     if not reply.history:
-        raise Refusal("was answered with a page in place of the file's address")
+        raise PermanentFailure("was answered with a page in place of the file's address")
     return reply.url
 
 
@@ -120,9 +124,11 @@ def _ask(name: str | None, answer: Future[requests.Response]) -> None:
 def _explain(reply: requests.Response, name: str | None) -> Exception:
     # Kaggle may put the status of an error into the body of a 200.
     status = reply.json()["code"] if reply.ok else reply.status_code
-    if status in web.PASSING_STATUSES:
-        return Setback(f"the server answered {status}", reply)
-    if status == 404:
-        return NotOnItsOwn(name) if name else Refusal("is not there (404)")
+    if status in web.TEMPORARY_STATUSES:
+        return TemporaryFailure(f"the server answered {status}", reply)
+    if status == requests.codes.not_found:
+        return NotOnItsOwn(name) if name else PermanentFailure("is not there (404)")
     login = ". Log in: set KAGGLE_API_TOKEN to a token from your Kaggle account's settings"
-    return Refusal(f"was refused ({status}){login if status in (401, 403) else ''}")
+    return PermanentFailure(
+        f"was refused ({status}){login if status in web.LOGIN_STATUSES else ''}"
+    )

@@ -14,13 +14,8 @@ import pyarrow.parquet as pq
 from tqdm import tqdm
 
 from fairseat.errors import InputError
-from fairseat.paper.datasets.yelp.archive import (
-    BLOCK_BYTES,
-    BROKEN,
-    Member,
-    open_member,
-    verify_wrapping,
-)
+from fairseat.paper.datasets.yelp import archive
+from fairseat.paper.datasets.yelp.archive import Member
 
 LONGEST_LINE = 16 << 20
 READ_BYTES = 1 << 18
@@ -40,14 +35,14 @@ class Review(msgspec.Struct, gc=False):
 
 
 def extract_businesses(source: Path, target: Path) -> None:
-    with open_member(source, "business") as member:
+    with archive.open_member(source, "business") as member:
         _convert(member, Business, target)
 
 
 def extract_reviews(source: Path, target: Path) -> None:
-    with open_member(source, "review") as member:
+    with archive.open_member(source, "review") as member:
         _convert(member, Review, target)
-        verify_wrapping(member)
+        archive.verify_wrapping(member)
 
 
 def _convert(member: Member, record: type[msgspec.Struct], target: Path) -> None:
@@ -80,7 +75,7 @@ def _blocks(member: Member) -> Iterator[tuple[int, memoryview]]:
             try:
                 # Small reads, so that a broken archive is reported close to the line it breaks in.
                 size = stream.readinto1(view[filled : filled + READ_BYTES])
-            except BROKEN as error:
+            except archive.BROKEN as error:
                 raise InputError(
                     f"{member.name}, line {line + _count_lines(view[:filled])} or just after: "
                     f"the archive is cut short or corrupt ({error}). Download it again"
@@ -88,7 +83,7 @@ def _blocks(member: Member) -> Iterator[tuple[int, memoryview]]:
             progress.update(size)
             filled += size
             end = buffer.rfind(b"\n", 0, filled) + 1 if size else filled
-            if size and (filled < BLOCK_BYTES or not end):
+            if size and (filled < archive.BLOCK_BYTES or not end):
                 continue
             start = len(codecs.BOM_UTF8) if buffer.startswith(codecs.BOM_UTF8, 0, end) else 0
             yield line, view[start:end]

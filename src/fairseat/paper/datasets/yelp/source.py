@@ -1,4 +1,4 @@
-"""From the setting `yelp_source` to files on disk, with a record of what they are."""
+"""Finds or downloads the files that `yelp_source` names, and identifies their release."""
 
 import hashlib
 import io
@@ -8,16 +8,7 @@ from typing import Any, cast
 
 from fairseat.errors import InputError
 from fairseat.paper import web
-from fairseat.paper.datasets.yelp import releases
-from fairseat.paper.datasets.yelp.archive import (
-    BLOCK_BYTES,
-    BROKEN,
-    KINDS,
-    files_to_search,
-    is_member,
-    open_member,
-    packaging,
-)
+from fairseat.paper.datasets.yelp import archive, releases
 from fairseat.paper.datasets.yelp.download import download
 
 logger = logging.getLogger(__name__)
@@ -37,12 +28,11 @@ def obtain(source: str, downloads: Path) -> dict[str, Any]:
         path = Path(source)
 
     checksums = {}
-    for kind in KINDS:
-        for file in files_to_search(path, kind):
+    for kind in archive.KINDS:
+        for file in archive.files_to_search(path, kind):
             with file.open("rb") as stream:
-                label = kind if is_member(file.name, kind) else "archive"
-                if label not in checksums and (label == kind or packaging(stream.read(512))):
-                    stream.seek(0)
+                label = kind if archive.is_member(file.name, kind) else "archive"
+                if label not in checksums and (label == kind or archive.packaging(stream)):
                     checksums[label] = hashlib.file_digest(stream, "sha256").hexdigest()
     if not checksums:
         raise InputError(
@@ -61,10 +51,10 @@ def _name_release(path: Path, by_checksum: str) -> str:
         ("review", "reviews", releases.PAPER_REVIEWS),
     ):
         try:
-            with open_member(path, kind) as member:
-                lines = io.BufferedReader(cast(io.RawIOBase, member.stream), BLOCK_BYTES)
+            with archive.open_member(path, kind) as member:
+                lines = io.BufferedReader(cast(io.RawIOBase, member.stream), archive.BLOCK_BYTES)
                 count = sum(not line.isspace() for line in lines)
-        except (InputError, *BROKEN):
+        except (InputError, *archive.BROKEN):
             return by_checksum  # The jobs that read it will say where it is broken.
         if count != expected:
             return f"{by_checksum}; it has {count:,} {plural}, and the paper's has {expected:,}"

@@ -1,4 +1,4 @@
-"""Where each claim stands, over its data sets and over the readings."""
+"""Sums up each claim's verdicts over its data sets and over the readings."""
 
 from collections.abc import Iterable
 from itertools import product
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fairseat.paper.experiments import readings
-from fairseat.paper.experiments.plan import counts_for_paper
+from fairseat.paper.experiments.design import counts_for_paper
 from fairseat.paper.experiments.readings import CHOICES, Reading
 from fairseat.paper.verdicts.claims import CLAIMS, Claim
 from fairseat.paper.verdicts.judging import NOT_REPRODUCED, NOT_RUN, REPRODUCED, Judgement
@@ -20,9 +20,11 @@ class Verdict(NamedTuple):
     close: bool
 
 
-class Standing(NamedTuple):
+class ClaimSummary(NamedTuple):
+    """A claim's verdicts under all readings."""
+
     claim: Claim
-    judgements: list[Judgement]  # those that count
+    judgements: list[Judgement]  # on the paper's data sets, or their stand-in
     by_reading: list[tuple[Reading, Verdict]]  # under each combination that applies
 
     @property
@@ -85,38 +87,40 @@ def combine(judgements: Iterable[Judgement]) -> Verdict:
     return Verdict(REPRODUCED if run else NOT_RUN, any(one["close"] for one in run))
 
 
-def counted(judgements: list[Judgement]) -> list[Judgement]:
+def on_papers_data(judgements: list[Judgement]) -> list[Judgement]:
     present = {one["dataset"] for one in judgements if one["verdict"] != NOT_RUN}
     return [one for one in judgements if counts_for_paper(one["dataset"], present)]
 
 
-def standings(crossed: list[Judgement], claims: Iterable[Claim] = CLAIMS) -> list[Standing]:
-    found, counting = [], counted(crossed)
+def summarise_claims(
+    all_readings: list[Judgement], claims: Iterable[Claim] = CLAIMS
+) -> list[ClaimSummary]:
+    found, counting = [], on_papers_data(all_readings)
     for claim in claims:
         own = [one for one in counting if one["claim"] == claim.name]
         choices = [name for name in CHOICES if any(name in one["reading"] for one in own)]
         by_reading = [
             (reading, combine(one for one in own if readings.agree(one["reading"], reading)))
-            for reading in readings.crossed(choices)
+            for reading in readings.combinations(choices)
         ]
-        found.append(Standing(claim, own, by_reading))
+        found.append(ClaimSummary(claim, own, by_reading))
     return found
 
 
 def main_verdict(claim: Claim, judgements: list[Judgement]) -> Verdict:
-    return combine(one for one in counted(judgements) if one["claim"] == claim.name)
+    return combine(one for one in on_papers_data(judgements) if one["claim"] == claim.name)
 
 
-def tally(all_claims: list[Standing]) -> list[tuple[Reading, int]]:
+def tally(all_claims: list[ClaimSummary]) -> list[tuple[Reading, int]]:
     """Each whole reading of the paper, with the number of claims that hold under it."""
     choices = [name for name in CHOICES if any(name in one.by_reading[0][0] for one in all_claims)]
     return [
         (whole, sum(one.under(whole).word == REPRODUCED for one in all_claims))
-        for whole in readings.crossed(choices)
+        for whole in readings.combinations(choices)
     ]
 
 
-def verdicts_table(judgements: list[Judgement], crossed: list[Judgement]) -> pd.DataFrame:
+def verdicts_table(judgements: list[Judgement], all_readings: list[Judgement]) -> pd.DataFrame:
     """A row for each claim."""
     return pd.DataFrame(
         {
@@ -129,5 +133,5 @@ def verdicts_table(judgements: list[Judgement], crossed: list[Judgement]) -> pd.
             "depends_on": " ".join(one.deciding),
             "condition": one.condition,
         }
-        for one in standings(crossed)
+        for one in summarise_claims(all_readings)
     )

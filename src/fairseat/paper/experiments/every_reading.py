@@ -1,4 +1,4 @@
-"""One case under every reading that bears on it."""
+"""Simulates one case under every reading that bears on it."""
 
 import json
 from collections.abc import Sequence
@@ -9,11 +9,11 @@ import numpy as np
 from fairseat.core.problem import Wishes
 from fairseat.paper.datasets import synthetic
 from fairseat.paper.experiments import readings
-from fairseat.paper.experiments.plan import PAPER_STRATEGIES, Case
+from fairseat.paper.experiments.design import PAPER_STRATEGIES, Case
 from fairseat.paper.experiments.readings import Reading
 from fairseat.paper.experiments.runs import MEASURES, run_newcomer, run_steady
 
-# No claim is about these.
+# No claim is about this strategy in this experiment, so it is not run.
 UNJUDGED = {"dynamics": "random", "newcomer": "f-fast"}
 
 Data = list[tuple[Reading, list[Wishes]]]
@@ -30,11 +30,11 @@ def generate(case: Case, seeds: int) -> Data:
 
     return [
         (reading, [wishes(seed, reading) for seed in range(seeds)])
-        for reading in readings.crossed(readings.OF_DATA)
+        for reading in readings.combinations(readings.OF_DATA)
     ]
 
 
-def run_crossed(
+def run_every_reading(
     case: Case, data: Data, rounds: int, after: int, recorded: Sequence[np.ndarray] | None
 ) -> dict[str, np.ndarray]:
     """Each measure as runs x seeds x rounds, and in `runs` each one's strategy and reading.
@@ -57,7 +57,7 @@ def run_crossed(
     ]
     for (of_data, by_seed), strategy in product(data, judged):
         choices = readings.applicable(case.experiment, [strategy], generated=False)
-        for reading in readings.crossed(choices):
+        for reading in readings.combinations(choices):
             labels.append((strategy, {**of_data, **reading}))
             runs.append(run(by_seed, strategy, reading))
     stacked = {name: np.stack([one[name] for one in runs]) for name in MEASURES}
