@@ -10,7 +10,7 @@ from fairseat.paper.verdicts.judging import (
     judge_readings,
     readings_table,
 )
-from fairseat.paper.verdicts.summary import main_verdict, summarise_claims, tally, verdicts_table
+from fairseat.paper.verdicts.overall import main_verdict, overall_verdicts, tally, verdicts_table
 from fairseat.simulation.intervals import estimate, ratio
 from tests.support.made_up_runs import made_up, made_up_crossed, scale
 
@@ -117,7 +117,7 @@ def test_each_claim_is_judged_under_the_choices_that_bear_on_it():
     assert initials == ["u", "u", *["uld"] * 4, "ld", "uld", "uldsc", "uldsc", "uldc", "uld"]
 
 
-def test_a_summary_names_the_choices_that_decide():
+def test_an_overall_verdict_names_the_choices_that_decide():
     runs = made_up_crossed()
     scale(runs, VARIANCE, 3, top_n=10, update="closing")
     scale(runs, "quality", 0.93, top_n=20, update="running", lower_ranks="uniform")
@@ -130,7 +130,7 @@ def test_a_summary_names_the_choices_that_decide():
     ]
     assert table["standing"][9] == "holds under none"
     assert (table["standing"] == "holds under all readings").sum() == 9
-    for whole, count in tally(summarise_claims(all_readings)):
+    for whole, count in tally(overall_verdicts(all_readings)):
         assert count == 10 + (whole["update"] == "running" and whole["lower_ranks"] == "popular")
 
 

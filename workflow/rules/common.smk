@@ -57,7 +57,7 @@ def yelp_cities():
 
 
 def real_datasets():
-    """A user's own come last."""
+    """The names of the data sets that are not synthetic, with a user's own last."""
     scored = [name for name in settings.scores if name not in design.SYNTHETIC]
     return sorted([design.STAND_IN, *yelp_cities(), *settings.ratings, *scored], key=design.is_own)
 
@@ -168,7 +168,7 @@ def figure_outputs(name):
 
 
 def checksum(path):
-    """Of a user's file or folder. Its date says too little, and too much."""
+    """Of a user's file or folder, whose date can change without its content, or fail to."""
     files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
     return [checksums.of_files(files), *(str(file.relative_to(path)) for file in files)]
 

@@ -56,7 +56,7 @@ rule judge_readings:
 
 
 rule sum_up:
-    """Where each claim stands, over its data sets and readings."""
+    """Each claim's overall verdict, over its data sets and readings."""
     input:
         claims=rules.judge_claims.output.judgements,
         readings=rules.judge_readings.output.judgements,

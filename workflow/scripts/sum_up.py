@@ -1,5 +1,5 @@
 from fairseat.paper.experiments.tables import write_csv
-from fairseat.paper.verdicts.summary import verdicts_table
+from fairseat.paper.verdicts.overall import verdicts_table
 from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):

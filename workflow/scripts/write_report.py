@@ -4,7 +4,7 @@ from fairseat.paper.experiments.tables import read_csv
 from fairseat.paper.project import PROJECT
 from fairseat.paper.report.answer import verdict_line
 from fairseat.paper.report.page import Results, render_report
-from fairseat.paper.verdicts.summary import summarise_claims
+from fairseat.paper.verdicts.overall import overall_verdicts
 from fairseat.snakemake_support.job import job, read_json
 
 with job(snakemake):
@@ -21,5 +21,5 @@ with job(snakemake):
     page = render_report(PROJECT / "workflow/report", results, snakemake.params.settings)
     Path(output.page).write_text(page, encoding="utf-8")
     Path(output.line).write_text(
-        verdict_line(summarise_claims(results.all_readings)) + "\n", encoding="utf-8"
+        verdict_line(overall_verdicts(results.all_readings)) + "\n", encoding="utf-8"
     )

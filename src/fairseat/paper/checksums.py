@@ -9,7 +9,7 @@ from fairseat.paper.datasets.yelp.archive import KINDS, is_member
 
 
 def of_files(paths: Iterable[Path]) -> str:
-    """Of their exact bytes, so that touching a file reruns nothing."""
+    """A checksum of their bytes, so that touching a file reruns nothing."""
     return hashlib.sha256("".join(map(_of_file, paths)).encode()).hexdigest()[:16]
 
 

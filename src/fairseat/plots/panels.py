@@ -12,6 +12,7 @@ VARIANCE = "Variance of Top-N Fairness"
 # Smaller variances are rounding errors of an exact 0, which a log axis cannot show.
 ZERO = 1e-20
 MARKERS_PER_LINE = 3
+MINOR_TICKS_UP_TO = 30  # the top of a log axis over its bottom
 
 
 def draw_lines(axes: Axes, rows: pd.DataFrame, y: str, x: str = "round", log: bool = False) -> None:
@@ -75,5 +76,5 @@ def log_scale(axes: Axes) -> None:
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(numticks=8))
         low, high = axes.get_ylim()
-        if high / low > 30:
+        if high / low > MINOR_TICKS_UP_TO:
             axes.yaxis.set_minor_locator(NullLocator())

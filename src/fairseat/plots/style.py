@@ -68,6 +68,11 @@ def line_style(strategy: str) -> dict[str, Any]:
     }
 
 
+def dot_style(marker: str, size: float, edge: str, face: str, edge_width: float) -> dict[str, Any]:
+    shape = {"linestyle": "", "marker": marker, "markersize": size, "markeredgewidth": edge_width}
+    return shape | {"markeredgecolor": edge, "markerfacecolor": face}
+
+
 def add_legend(figure: Figure, shown: set[str], bound: bool, lines: bool = True) -> None:
     plain: dict[str, Any] = {} if lines else {"linestyle": ""}
     handles = [

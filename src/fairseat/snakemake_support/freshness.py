@@ -26,7 +26,7 @@ INPUT = "input files"
 
 
 def keep_fresh(workflow: Any, scripts: dict[Any, Path | None]) -> None:
-    """Takes each rule with its script."""
+    """Hooks the checks into each rule. `scripts` has the rules, each with its script."""
     from snakemake.dag import DAG
 
     if scripts and not any(scripts.values()):
@@ -74,7 +74,7 @@ def _hook(workflow: Any, rule: Any, script: Path | None) -> None:
         compares_params = any(trigger.name == "PARAMS" for trigger in workflow.rerun_triggers)
         if fresh and not compares_params and not waits_for_checkpoint:
             _, recipe = params_and_recipe(wildcards, inputs, outputs, None)
-            fresh = all(_holds(record, recipe) for record in records)
+            fresh = all(_has_recipe(record, recipe) for record in records)
         if not fresh:
             workflow.dag.forcefiles.update(outputs)
         return expanded
@@ -83,7 +83,7 @@ def _hook(workflow: Any, rule: Any, script: Path | None) -> None:
 
 
 class _Checks:
-    """Of the hooks' effect. They look at the jobs and their records, and trust no hook."""
+    """Checks that the hooks had their effect, from the jobs and their records alone."""
 
     def __init__(self, workflow: Any, scripts: dict[Any, Path | None]) -> None:
         self._workflow, self._scripts = workflow, scripts
@@ -104,7 +104,7 @@ class _Checks:
             recipe = _recipe(script, job.wildcards, job.input, job.params)
             for output in job.output:
                 record = self._workflow.persistence.metadata(output)
-                if not (_is_as_recorded(output, record) and _holds(record, recipe)):
+                if not (_is_as_recorded(output, record) and _has_recipe(record, recipe)):
                     raise unsupported(TASK, f"{output} may be outdated, and would be kept")
             self._kept.add(job)  # decisions are made again after a checkpoint
 
@@ -156,7 +156,7 @@ def _plain(value: Any) -> Any:
     raise WorkflowError(f"a param must be plain data, to be compared between runs, not {value!r}")
 
 
-def _holds(record: Any, recipe: list[str]) -> bool:
+def _has_recipe(record: Any, recipe: list[str]) -> bool:
     return set(record.params) == set(map(repr, recipe))
 
 

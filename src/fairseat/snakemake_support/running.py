@@ -20,7 +20,7 @@ class RunningWorkflow:
             self._host_rules = list(workflow.rules)
 
     def add_optional_hooks(self, started_in: Path) -> None:
-        """Both act on the whole process, so a module leaves them out."""
+        """The brief screen and the quick start act on the whole process: a module has neither."""
         if self.is_module or not self.is_main_process:
             return
         with optional("the brief screen"):

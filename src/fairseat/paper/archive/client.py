@@ -18,7 +18,7 @@ TOKEN_VARIABLE = "ZENODO_TOKEN"
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 RATE_LIMITED = 429
 # Unless asked for this, Zenodo simplifies the records that it shows.
-WHOLE = "application/vnd.inveniordm.v1+json"
+FULL_RECORD = "application/vnd.inveniordm.v1+json"
 
 
 class Refused(TransferError):
@@ -94,7 +94,7 @@ class Client:
                 url,
                 json=json,
                 data=body,
-                headers={"User-Agent": web.USER_AGENT, "Accept": WHOLE if whole else "*/*"},
+                headers={"User-Agent": web.USER_AGENT, "Accept": FULL_RECORD if whole else "*/*"},
                 auth=self._authorise,  # as `auth`, so that a .netrc cannot replace it
                 timeout=web.TIMEOUT_SECONDS,
                 allow_redirects=False,

@@ -36,7 +36,7 @@ def filter_ratings(
         ratings = ratings.sort_values("time", kind="stable", na_position="first")
     least = {"user": min_user_ratings, "service": min_service_ratings}
     considered = ratings if count_repeats else _latest(ratings)
-    kept = _latest(_thin(considered, least, order, until_stable))
+    kept = _latest(_drop_sparse(considered, least, order, until_stable))
     if kept.empty:
         raise InputError(f"the filter leaves no ratings: {_cause(considered, least, until_stable)}")
     logger.info(
@@ -55,7 +55,7 @@ def count_readings(
     # Repeated until stable, every order ends in the same place.
     ways = [*((order, False) for order in ORDERS), ("together", True)]
     for repeats, (order, until_stable) in product((False, True), ways):
-        kept = _thin(numbered if repeats else _latest(numbered), least, order, until_stable)
+        kept = _drop_sparse(numbered if repeats else _latest(numbered), least, order, until_stable)
         yield {"count_repeats": repeats, "order": order, "until_stable": until_stable} | dict(
             zip(("ratings", "users", "services"), _sizes(kept), strict=True)
         )
@@ -69,7 +69,7 @@ def _sizes(ratings: pd.DataFrame) -> tuple[int, int, int]:
     return len(ratings), ratings["user"].nunique(), ratings["service"].nunique()
 
 
-def _thin(
+def _drop_sparse(
     kept: pd.DataFrame, least: dict[str, int], order: str, until_stable: bool
 ) -> pd.DataFrame:
     while True:
@@ -90,7 +90,7 @@ def _cause(considered: pd.DataFrame, least: dict[str, int], until_stable: bool) 
         if (most := considered[side].value_counts().max()) < count
     ]
     limits = f"min_user_ratings = {least['user']}", f"min_service_ratings = {least['service']}"
-    if not causes and _thin(considered, least, "together", False).empty:
+    if not causes and _drop_sparse(considered, least, "together", False).empty:
         causes = [f"no user with {limits[0]} rated a service with {limits[1]}"]
     if not causes:
         how = "until_stable" if until_stable else "this order"

@@ -13,7 +13,7 @@ Reading = Mapping[str, str]  # a value for each choice that applies
 class Choice(NamedTuple):
     question: str
     values: dict[str, str]  # each with its meaning; the default comes first
-    # What it bears on. Empty means all.
+    # The runs that the choice can change. An empty tuple means all.
     strategies: tuple[str, ...] = ()
     experiments: tuple[str, ...] = ()
     generated_only: bool = False
@@ -82,9 +82,9 @@ def only(reading: Reading, choices: Iterable[str]) -> Reading:
     return {name: reading[name] for name in choices}
 
 
-def agree(part: Reading, whole: Reading) -> bool:
+def agree(part: Reading, full: Reading) -> bool:
     """Whether they make the same choice wherever both make one."""
-    return all(whole.get(name, value) == value for name, value in part.items())
+    return all(full.get(name, value) == value for name, value in part.items())
 
 
 def spell(reading: Reading) -> str:

@@ -40,7 +40,7 @@ def days(
 
 
 def share_replaced(services: np.ndarray) -> float:
-    """Of the services in a top N, from one fit to the next."""
+    """The share of a top N's services that the next fit replaces."""
     before, after = services[:-1], services[1:]
     stays = (before[..., None] == after[..., None, :]).any(axis=-1)
     return float(1 - stays[before != NO_SERVICE].mean())

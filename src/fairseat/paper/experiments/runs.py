@@ -61,7 +61,7 @@ def run_newcomer(
 def _measure(
     wishes: Wishes, strategy: str, reading: Reading, present: Iterable[np.ndarray], seed: int
 ) -> np.ndarray:
-    """Measures x rounds."""
+    """Plays one seed. Returns a row for each of `MEASURES`, and a column for each round."""
     outcomes = play(wishes, variants.create(strategy, reading), present, seed)
     quality, variance, by_round = zip(
         *((one.quality, one.fairness_variance, one.fairness) for one in outcomes), strict=True

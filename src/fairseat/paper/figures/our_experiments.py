@@ -76,12 +76,4 @@ def _look(name: str) -> dict[str, Any]:
     if name not in LOOKS:
         return style.line_style(name) | {"linestyle": ""}
     marker, colour = LOOKS[name]
-    size = 7.5 if marker == "*" else 5
-    return {
-        "linestyle": "",
-        "marker": marker,
-        "markersize": size,
-        "color": colour,
-        "markeredgecolor": colour,
-        "markeredgewidth": 0.3,
-    }
+    return style.dot_style(marker, 7.5 if marker == "*" else 5, colour, colour, edge_width=0.3)

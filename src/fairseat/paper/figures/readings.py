@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from fairseat.paper.experiments.readings import CHOICES, DEFAULT
 from fairseat.paper.verdicts.judging import NOT_REPRODUCED, NOT_RUN, REPRODUCED
-from fairseat.paper.verdicts.summary import ClaimSummary, Verdict, tally
+from fairseat.paper.verdicts.overall import OverallVerdict, Verdict, tally
 from fairseat.plots import style
 
 # Label, marker, and colour of edge and face. The shapes differ too, for colour-blind readers.
@@ -21,7 +21,7 @@ MARKS = {
 }
 
 
-def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) -> Figure:
+def draw_readings(claims: list[OverallVerdict], width: float, font_size: float) -> Figure:
     """A column for each reading and a row for each claim; at the foot, what the column chooses."""
     columns = tally(claims)
     choices = list(columns[0][0])
@@ -36,7 +36,7 @@ def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) ->
     for level, claim in enumerate(claims):
         names[level] = f"{level + 1}. {claim.claim.name}"
         for verdict in MARKS:
-            at = [x for x, (whole, _) in enumerate(columns) if claim.under(whole) == verdict]
+            at = [x for x, (full, _) in enumerate(columns) if claim.under(full) == verdict]
             axes.plot(at, [level] * len(at), **_mark(verdict, size))
     total = len(claims) + 0.25
     names[total] = "Claims that hold"
@@ -50,9 +50,9 @@ def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) ->
         names[level] = f"{name}: " + ", ".join(
             f"{box} {value}" for box, value in zip("□■◆", values, strict=False)
         )
-        for x, (whole, _) in enumerate(columns):
-            marker = "ssD"[values.index(whole[name])]
-            face = "white" if whole[name] == DEFAULT[name] else "#333333"
+        for x, (full, _) in enumerate(columns):
+            marker = "ssD"[values.index(full[name])]
+            face = "white" if full[name] == DEFAULT[name] else "#333333"
             axes.plot(x, level, marker, markersize=0.8 * size, mec="#333333", mfc=face, mew=0.5)
     axes.axvspan(-0.5, 0.5, color="#ececec", zorder=0, linewidth=0)
     axes.set(xlim=(-0.6, len(columns) - 0.4), ylim=(max(names) + 0.6, -0.8))
@@ -64,7 +64,7 @@ def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) ->
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
 
-    shown = {claim.under(whole) for claim in claims for whole, _ in columns}
+    shown = {claim.under(full) for claim in claims for full, _ in columns}
     handles = [
         Line2D([], [], label=MARKS[one][0], **_mark(one, 5.5)) for one in MARKS if one in shown
     ]
@@ -81,11 +81,4 @@ def draw_readings(claims: list[ClaimSummary], width: float, font_size: float) ->
 
 def _mark(verdict: Verdict, size: float) -> dict:
     _, marker, edge, face = MARKS[verdict]
-    return {
-        "linestyle": "",
-        "marker": marker,
-        "markersize": size,
-        "mec": edge,
-        "mfc": face,
-        "mew": 0.6,
-    }
+    return style.dot_style(marker, size, edge, face, edge_width=0.6)

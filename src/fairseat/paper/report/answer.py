@@ -13,11 +13,11 @@ from fairseat.paper.verdicts.checks import listed
 from fairseat.paper.verdicts.claims import FAIREST, LOSES_LITTLE
 from fairseat.paper.verdicts.fixed_users import PAPER_LOSS
 from fairseat.paper.verdicts.judging import NOT_REPRODUCED, NOT_RUN, REPRODUCED, Judgement
-from fairseat.paper.verdicts.summary import (
+from fairseat.paper.verdicts.overall import (
     ALWAYS,
     DEPENDS,
     NEVER,
-    ClaimSummary,
+    OverallVerdict,
     Verdict,
     describe,
     main_verdict,
@@ -29,7 +29,7 @@ from fairseat.paper.verdicts.summary import (
 class Card(NamedTuple):
     """All that the report says about one claim."""
 
-    summary: ClaimSummary
+    overall: OverallVerdict
     verdict: Verdict  # under the configured reading
     deciding: list[Judgement]  # the data sets whose numbers are shown unfolded
     judgements: list[Judgement]
@@ -37,8 +37,8 @@ class Card(NamedTuple):
     contrast: Judgement | None  # under the nearest reading that reverses the verdict
 
 
-def card(summary: ClaimSummary, judgements: list[Judgement], reading: Reading) -> Card:
-    verdict, name = main_verdict(summary.claim, judgements), summary.claim.name
+def card(overall: OverallVerdict, judgements: list[Judgement], reading: Reading) -> Card:
+    verdict, name = main_verdict(overall.claim, judgements), overall.claim.name
     counting = [one for one in on_papers_data(judgements) if one["claim"] == name]
     apart = [
         one
@@ -50,15 +50,15 @@ def card(summary: ClaimSummary, judgements: list[Judgement], reading: Reading) -
     deciding = alike if len(alike) == 2 and verdict.word != NOT_RUN else alike[:1]
 
     contrast = None
-    if summary.status == DEPENDS and verdict.word != NOT_RUN:
+    if overall.status == DEPENDS and verdict.word != NOT_RUN:
         other = NOT_REPRODUCED if verdict.word == REPRODUCED else REPRODUCED
-        nearest = min(summary.readings_with(other), key=lambda one: len(changes(one, reading)))
+        nearest = min(overall.readings_with(other), key=lambda one: len(changes(one, reading)))
         contrast = next(
             one | {"reading": changes(nearest, reading)}
-            for one in summary.judgements
+            for one in overall.judgements
             if one["verdict"] == other and readings.agree(one["reading"], nearest)
         )
-    return Card(summary, verdict, deciding, counting, apart, contrast)
+    return Card(overall, verdict, deciding, counting, apart, contrast)
 
 
 def changes(reading: Reading, base: Reading) -> Reading:
@@ -70,7 +70,7 @@ def reading_name(reading: Reading) -> str:
     return f"the reading with {readings.spell(other)}" if other else "our default reading"
 
 
-def verdict_line(claims: list[ClaimSummary]) -> str:
+def verdict_line(claims: list[OverallVerdict]) -> str:
     count = Counter(one.status for one in claims)
     parts = [
         f"{_some(count[ALWAYS], 'hold')} under every reading that we tried",
@@ -84,8 +84,8 @@ def verdict_line(claims: list[ClaimSummary]) -> str:
 
 def opening(cards: list[Card], reading: Reading) -> list[list[str]]:
     """Two paragraphs of sentences, to follow the verdict line."""
-    by_claim = {one.summary.claim: one for one in cards}
-    central, claims = by_claim[FAIREST].summary.status, [one.summary for one in cards]
+    by_claim = {one.overall.claim: one for one in cards}
+    central, claims = by_claim[FAIREST].overall.status, [one.overall for one in cards]
     first = [
         "The central one, that F-FAST shares scarce recommendations more fairly than the "
         f"alternatives, {'could not be run' if central == NOT_RUN else central}.",
@@ -107,26 +107,28 @@ def opening(cards: list[Card], reading: Reading) -> list[list[str]]:
     ]
 
 
-def _best_readings(claims: list[ClaimSummary]) -> Iterator[str]:
+def _best_readings(claims: list[OverallVerdict]) -> Iterator[str]:
     """Whether a single reading gives all of the paper's results, and if not, what is in the way."""
     columns, judged = tally(claims), sum(one.status != NOT_RUN for one in claims)
-    wholes, most = [whole for whole, _ in columns], max(count for _, count in columns)
-    best = [whole for whole, count in columns if count == most]
-    way, *others = describe(best, wholes)
+    full_readings, most = [full for full, _ in columns], max(count for _, count in columns)
+    best = [full for full, count in columns if count == most]
+    way, *others = describe(best, full_readings)
     which = f" (those with {readings.spell(way)})" if way and not others else ""
     results = "all of the paper's results" if judged == len(claims) else "all that could be run"
     if most == judged:
-        yield f"Of the {len(wholes)} readings, {len(best)}{which} give {results}."
+        yield f"Of the {len(full_readings)} readings, {len(best)}{which} give {results}."
         return
-    yield f"None of the {len(wholes)} readings gives {results}."
+    yield f"None of the {len(full_readings)} readings gives {results}."
     yield f"The most that hold together is {most}, under {len(best)} of the readings{which}."
     for pair in combinations((one for one in claims if one.status == DEPENDS), 2):
-        if not any(all(one.under(whole).word == REPRODUCED for one in pair) for whole in wholes):
+        if not any(
+            all(one.under(full).word == REPRODUCED for one in pair) for full in full_readings
+        ):
             yield f"On this data, {listed(map(_quoted, pair))} need different readings."
 
 
-def _quoted(summary: ClaimSummary) -> str:
-    return f"“{summary.claim.name}”"
+def _quoted(overall: OverallVerdict) -> str:
+    return f"“{overall.claim.name}”"
 
 
 def data_note(datasets: Collection[str], settings: dict[str, Any]) -> str:

@@ -18,7 +18,7 @@ from fairseat.paper.report import answer
 from fairseat.paper.verdicts.checks import listed, show
 from fairseat.paper.verdicts.claims import D_FAST_IS_BETTER, FIRST_RULE
 from fairseat.paper.verdicts.judging import Judgement
-from fairseat.paper.verdicts.summary import main_verdict, summarise_claims
+from fairseat.paper.verdicts.overall import main_verdict, overall_verdicts
 
 PACKAGES = (
     *("snakemake", "numpy", "pandas", "scipy", "numba", "scikit-surprise", "pulp", "highspy"),
@@ -53,7 +53,7 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         }
         for name, paths in results.figures.items()
     }
-    claims, reading = summarise_claims(results.all_readings), settings["reading"]
+    claims, reading = overall_verdicts(results.all_readings), settings["reading"]
     cards = [answer.card(one, results.judgements, reading) for one in claims]
     return environment.get_template("report.html.j2").render(
         {name: table.to_dict("records") for name, table in results.tables.items()},
@@ -63,7 +63,7 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         cards=cards,
         judgements=results.judgements,
         d_fast=next(one for one in claims if one.claim == D_FAST_IS_BETTER),
-        first_rule=summarise_claims(results.all_readings, [FIRST_RULE])[0],
+        first_rule=overall_verdicts(results.all_readings, [FIRST_RULE])[0],
         first_verdict=main_verdict(FIRST_RULE, results.judgements),
         reading_name=answer.reading_name(reading),
         choices=readings.CHOICES,

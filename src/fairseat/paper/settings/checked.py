@@ -60,7 +60,7 @@ class Settings:
         return self._own(dataset, "read")
 
     def capacity_rules(self, dataset: str) -> list[dict[str, Any]]:
-        """Those of the sensitivity experiment. Scores come without ratings to count."""
+        """The sensitivity experiment's rules. A data set of scores has no ratings to count."""
         rated = dataset not in self.scores
         return [rule for rule in self.sensitivity if rated or rule["rule"] != "proportional"]
 
@@ -89,7 +89,7 @@ class Settings:
         return rule
 
     def shareable(self) -> dict[str, Any]:
-        """As run, but with `<private>` for every path and address."""
+        """The config as it was run, with `<private>` for every path and address."""
         values = deepcopy(self._values)
         if values["yelp_source"] not in (None, "kaggle"):
             values["yelp_source"] = PRIVATE
@@ -103,7 +103,7 @@ class Settings:
         return values
 
     def for_report(self) -> dict[str, Any]:
-        """Without the keys that no number came from."""
+        """The shareable config, without the keys that no result depends on."""
         unused = {"zenodo", "figures"}
         if not self["yelp_source"]:
             unused |= {"cities", "city_aliases"}

@@ -14,7 +14,7 @@ class Claim(NamedTuple):
     rule: str
     judge: Callable[[Runs], Finding]
     experiments: tuple[str, ...]
-    # Those of its strategies that a reading can change.
+    # The strategies that the rule judges and that a reading can change.
     strategies: tuple[str, ...] = ("f-fast",)
     per_dataset: bool = True
 

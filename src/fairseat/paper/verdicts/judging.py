@@ -86,8 +86,8 @@ def _choices(claim: Claim, all_readings: dict[Case, ReadingRuns]) -> list[str]:
 
 
 def _under(reading: readings.Reading, runs: ReadingRuns) -> dict[str, Any]:
-    whole = {**readings.DEFAULT, **reading}
-    return {strategy: measures for strategy, own, measures in runs if readings.agree(own, whole)}
+    full = {**readings.DEFAULT, **reading}
+    return {strategy: measures for strategy, own, measures in runs if readings.agree(own, full)}
 
 
 def _judge(claim: Claim, dataset: str, runs: Runs) -> Judgement:

@@ -30,11 +30,11 @@ DATASET = parse_dataset_handle(KAGGLE_HANDLE)
 FILES = {kind: f"yelp_academic_dataset_{kind}.json" for kind in ("business", "review")}
 
 
-class NotOnItsOwn(Exception):
+class OnlyInArchive(Exception):
     """Kaggle serves some files of old versions only within the whole archive."""
 
 
-class Untyped(HTTPAdapter):
+class HideContentType(HTTPAdapter):
     """Hides the type of the file that the API points to: kagglesdk would load JSON whole."""
 
     def build_response(self, req: requests.PreparedRequest, resp: Any) -> requests.Response:
@@ -57,7 +57,7 @@ def download_from_kaggle(cache: Path) -> Path:
                 _link_to_kagglehubs(folder / name)
                 download(f"Kaggle's {name}", partial(_locate, name), folder / name, (kind,))
             return folder
-        except NotOnItsOwn as missing:
+        except OnlyInArchive as missing:
             logger.warning("Kaggle has no %s on its own; fetching the whole archive", missing)
     download(f"Kaggle's {KAGGLE_HANDLE}", partial(_locate, None), archive)
     return archive
@@ -90,7 +90,7 @@ def _locate(name: str | None) -> str:
         raise _explain(cast(requests.Response, error.response), name) from None
     except requests.JSONDecodeError:
         raise (
-            NotOnItsOwn(name) if name else PermanentFailure("was answered with broken JSON")
+            OnlyInArchive(name) if name else PermanentFailure("was answered with broken JSON")
         ) from None
     except requests.RequestException:
         raise
@@ -113,7 +113,7 @@ def _ask(name: str | None, answer: Future[requests.Response]) -> None:
         with build_kaggle_client() as client:
             with suppress(AttributeError):  # The session is private to kagglesdk.
                 for scheme in ("http://", "https://"):
-                    client.http_client()._session.mount(scheme, Untyped())
+                    client.http_client()._session.mount(scheme, HideContentType())
             reply = client.datasets.dataset_api_client.download_dataset(request)
             reply.close()
         answer.set_result(reply)
@@ -127,7 +127,7 @@ def _explain(reply: requests.Response, name: str | None) -> Exception:
     if status in web.TEMPORARY_STATUSES:
         return TemporaryFailure(f"the server answered {status}", reply)
     if status == requests.codes.not_found:
-        return NotOnItsOwn(name) if name else PermanentFailure("is not there (404)")
+        return OnlyInArchive(name) if name else PermanentFailure("is not there (404)")
     login = ". Log in: set KAGGLE_API_TOKEN to a token from your Kaggle account's settings"
     return PermanentFailure(
         f"was refused ({status}){login if status in web.LOGIN_STATUSES else ''}"

@@ -21,7 +21,7 @@ BY_SHA256 = {
     "7196433b8a43dd1cbbc3054c5ee85447a56d5fdee8652f8dc7aa5aad579ad7cd": "2022",
 }
 
-# After filtering. The paper prints Toronto's reviews as "1,190,64".
+# The paper's counts after its filter. It prints Toronto's reviews as "1,190,64".
 PAPER_COUNTS = {
     "yelp-phoenix": {"paper_ratings": 194_188, "paper_users": 11_252, "paper_services": 3_774},
     "yelp-toronto": {"paper_ratings": 119_064, "paper_users": 8_867, "paper_services": 3_505},

@@ -20,7 +20,7 @@ class Verdict(NamedTuple):
     close: bool
 
 
-class ClaimSummary(NamedTuple):
+class OverallVerdict(NamedTuple):
     """A claim's verdicts under all readings."""
 
     claim: Claim
@@ -34,8 +34,8 @@ class ClaimSummary(NamedTuple):
             return DEPENDS if words else NOT_RUN
         return ALWAYS if REPRODUCED in words else NEVER
 
-    def under(self, whole: Reading) -> Verdict:
-        return next(verdict for own, verdict in self.by_reading if readings.agree(own, whole))
+    def under(self, full: Reading) -> Verdict:
+        return next(verdict for own, verdict in self.by_reading if readings.agree(own, full))
 
     def readings_with(self, word: str) -> list[Reading]:
         return [reading for reading, verdict in self.by_reading if verdict.word == word]
@@ -92,9 +92,9 @@ def on_papers_data(judgements: list[Judgement]) -> list[Judgement]:
     return [one for one in judgements if counts_for_paper(one["dataset"], present)]
 
 
-def summarise_claims(
+def overall_verdicts(
     all_readings: list[Judgement], claims: Iterable[Claim] = CLAIMS
-) -> list[ClaimSummary]:
+) -> list[OverallVerdict]:
     found, counting = [], on_papers_data(all_readings)
     for claim in claims:
         own = [one for one in counting if one["claim"] == claim.name]
@@ -103,7 +103,7 @@ def summarise_claims(
             (reading, combine(one for one in own if readings.agree(one["reading"], reading)))
             for reading in readings.combinations(choices)
         ]
-        found.append(ClaimSummary(claim, own, by_reading))
+        found.append(OverallVerdict(claim, own, by_reading))
     return found
 
 
@@ -111,12 +111,12 @@ def main_verdict(claim: Claim, judgements: list[Judgement]) -> Verdict:
     return combine(one for one in on_papers_data(judgements) if one["claim"] == claim.name)
 
 
-def tally(all_claims: list[ClaimSummary]) -> list[tuple[Reading, int]]:
-    """Each whole reading of the paper, with the number of claims that hold under it."""
+def tally(all_claims: list[OverallVerdict]) -> list[tuple[Reading, int]]:
+    """Each full reading of the paper, with the number of claims that hold under it."""
     choices = [name for name in CHOICES if any(name in one.by_reading[0][0] for one in all_claims)]
     return [
-        (whole, sum(one.under(whole).word == REPRODUCED for one in all_claims))
-        for whole in readings.combinations(choices)
+        (full, sum(one.under(full).word == REPRODUCED for one in all_claims))
+        for full in readings.combinations(choices)
     ]
 
 
@@ -133,5 +133,5 @@ def verdicts_table(judgements: list[Judgement], all_readings: list[Judgement]) -
             "depends_on": " ".join(one.deciding),
             "condition": one.condition,
         }
-        for one in summarise_claims(all_readings)
+        for one in overall_verdicts(all_readings)
     )
