@@ -1,4 +1,4 @@
-"""Tables that are in memory already: those of pandas, Polars, Arrow and their like."""
+"""Reading tables that are in memory already: those of pandas, Polars, Arrow and their like."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -12,11 +12,10 @@ from fairseat.ids.matching import positions
 from fairseat.ids.text import Ids, as_arrow, as_text, number_ids
 from fairseat.tables.formats.arrow import grid_over
 from fairseat.tables.grid import ARROW_REFUSALS, Cells, NoFit, sample_size
-from fairseat.tables.inference.shape import plan_for
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import ID_ROLES, Layout, Wanted
+from fairseat.tables.inference.shape import interpret
+from fairseat.tables.layout import ID_ROLES, Interpretation, Layout, Wanted
 from fairseat.tables.options import Options
-from fairseat.tables.read import follow
+from fairseat.tables.read import read_as
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.rows import Rows
 
@@ -41,9 +40,9 @@ def frame_rows(
     table: Any, layout: Layout, known: pa.Array | None = None
 ) -> tuple[Rows, dict[str, Ids]]:
     """The table's rows, and for each role its ids, also in the caller's own type."""
-    wanted = f"{layout.name} must be a DataFrame with the columns {', '.join(layout.required)}"
+    expected = f"{layout.name} must be a DataFrame with the columns {', '.join(layout.required)}"
     if not is_table(table):
-        raise InputError(f"{wanted}, not {type(table).__name__}")
+        raise InputError(f"{expected}, not {type(table).__name__}")
     # Columns that bear the roles' own names are meant, whatever else the table has.
     chosen = layout.required if has_just(table, layout) and not _holds_lists(table, layout) else ()
     objects: dict[str, Ids] = {}
@@ -54,7 +53,7 @@ def frame_rows(
             arrow = pa.table(table if hasattr(table, "__arrow_c_stream__") else table.collect())
             names, columns = arrow.column_names, arrow.columns
     except (*ARROW_REFUSALS, TypeError, ValueError) as error:
-        raise InputError(f"{wanted}: {escaped(error)}") from None
+        raise InputError(f"{expected}: {escaped(error)}") from None
     height = len(columns[0]) if columns else 0
     head = pa.table([column[: sample_size(len(columns))] for column in columns], names)
     grid = grid_over(layout.name, head, height, lambda which: {at: columns[at] for at in which})
@@ -65,23 +64,18 @@ def frame_rows(
             place=lambda row: f"{layout.name}, row {escaped(shortened(labels[row]))}"
         )
 
-    request = Wanted(
-        layout, Options(columns={role: role for role in chosen}, caller="python"), known
-    )
-    plan = Interpretation(
-        replace(grid, load=load, in_memory=True),
-        "rows",
-        {role: at for at, role in enumerate(chosen)},
-    )
+    options = Options(columns={role: role for role in chosen}, caller="python")
+    wanted, named = Wanted(layout, options, known), replace(grid, load=load, in_memory=True)
+    interpretation = Interpretation(named, "rows", {role: at for at, role in enumerate(chosen)})
     try:
-        plan = plan if chosen else plan_for(plan.grid, request)
+        interpretation = interpretation if chosen else interpret(named, wanted)
     except NoFit as error:
-        raise InputError(f"{wanted}, or their like. {error}") from None
-    rows, own = follow(plan, request), {}
+        raise InputError(f"{expected}, or their like. {error}") from None
+    rows, own = read_as(interpretation, wanted), {}
     for role, ids in rows.ids.items():
-        if role in plan.columns:
-            own[role] = _as_given(ids, objects.get(grid.columns[plan.columns[role]].name))
-        elif plan.shape != "choices" and isinstance(table, pd.DataFrame):
+        if role in interpretation.columns:
+            own[role] = _as_given(ids, objects.get(interpretation.name(role)))
+        elif interpretation.shape != "choices" and isinstance(table, pd.DataFrame):
             labels = table.columns.to_flat_index()
             own[role] = _as_given(ids, Ids(labels, pd.Index(map(str, labels), dtype=str)))
         else:
@@ -106,9 +100,7 @@ def _as_given(ids: Numbered, objects: Ids | None) -> Ids:
         return objects
     distinct = ~objects.text.duplicated()
     at = positions(objects.text[distinct], text)
-    return (
-        Ids(objects.own[distinct][at].infer_objects(), text) if (at >= 0).all() else Ids(text, text)
-    )
+    return Ids(objects.own[distinct][at].infer_objects() if (at >= 0).all() else text, text)
 
 
 def _from_pandas(

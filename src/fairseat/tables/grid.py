@@ -1,7 +1,8 @@
-"""What the readers of all formats return, and the limits that they share."""
+"""A table before its columns have roles, as each format gives it, and the limits on its size."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
@@ -30,7 +31,7 @@ class Cells(NamedTuple):
 
     columns: dict[int, pa.ChunkedArray]
     place: Place
-    numbered: Collection[int] = ()  # those that are one dictionary, in the order first seen
+    numbered: Collection[int] = ()  # those whose ids come numbered already, in the order first seen
 
 
 class Column(NamedTuple):
@@ -46,20 +47,27 @@ class Grid:
 
     where: str
     columns: list[Column]
-    load: Callable[[Sequence[int], Collection[int]], Cells]  # the columns, and which hold ids
+    load: Callable[[Sequence[int], Collection[int]], Cells]  # given positions, and those of ids
     typed_by_hand: bool = False  # if so, spaces around a cell are padding
     in_memory: bool = False  # if so, no program has damaged the ids, however odd they look
     decimal_comma: bool = False  # whether the format suggests one
     notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        return [column.sample for column in self.columns]
+
+    @cached_property
     def named(self) -> bool:
-        return any(column.name for column in self.columns)
+        return any(self.names)
 
     def label(self, at: int) -> str:
-        name = self.columns[at].name
-        return quoted(name) if name else f"column {at + 1}"
+        return quoted(self.names[at]) if self.names[at] else f"column {at + 1}"
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Sheet:
     where: str
     key: str  # tells it from the file's other sheets, or from its readings with other delimiters
     head: list[list[str]]
-    load: Callable[[int, int, Sequence[int], Collection[int]], Cells]  # first row, width, as Grid
+    load: Callable[[int, int, Sequence[int], Collection[int]], Cells]  # start, width, then as Grid
     decimal_comma: bool = False
     row_names: bool = False  # whether the first column has no cell in the header, as R writes it
 
@@ -78,7 +86,7 @@ def sample_size(width: int) -> int:
     return max(20, min(SAMPLE_ROWS, SAMPLE_CELLS // max(width, 1)))
 
 
-def counted(count: int, thing: str) -> str:
+def how_many(count: int, thing: str) -> str:
     plural = f"{thing[:-1]}ies" if thing.endswith("y") else f"{thing}s"
     return f"{count:,} {thing if count == 1 else plural}"
 
@@ -91,17 +99,44 @@ def require_within_limit(where: object, size: int, rows: int = 0) -> None:
         )
 
 
-def collect(rows: Iterable[tuple[int, Sequence[str]]], wanted: Sequence[int], prefix: str) -> Cells:
+def collect(
+    rows: Iterable[tuple[int, Sequence[str]]], positions: Sequence[int], prefix: str
+) -> Cells:
     """Gather numbered rows of text, in batches so that few Python strings live at once."""
-    chunks: dict[int, list[pa.Array]] = {at: [] for at in wanted}
+    chunks: dict[int, list[pa.Array]] = {at: [] for at in positions}
     numbers = [np.empty(0, np.int64)]
     filled = ((number, row) for number, row in rows if any(map(str.strip, row)))
-    while batch := list(islice(filled, max(100, 3 * BATCH_ROWS // len(wanted)))):
+    while batch := list(islice(filled, max(100, 3 * BATCH_ROWS // len(positions)))):
         numbers.append(np.array([number for number, _ in batch]))
-        for at in wanted:
+        for at in positions:
             chunks[at].append(pa.array([row[at] if at < len(row) else "" for _, row in batch]))
     lines = np.concatenate(numbers)
     return Cells(
         {at: pa.chunked_array(arrays, pa.string()) for at, arrays in chunks.items()},
         lambda row: f"{prefix} {lines[row]}",
     )
+
+
+class Block(dict[int, pa.ChunkedArray]):
+    """The cells of a short and very wide table in one array, as one for each column is too slow."""
+
+    def __init__(self, rows: list[pa.Array], width: int) -> None:
+        self._cells = pa.chunked_array(rows, pa.string()).combine_chunks()
+        self._starts = np.arange(len(rows)) * width
+
+    def __missing__(self, at: int) -> pa.ChunkedArray:
+        return self.stacked([at])
+
+    def stacked(self, columns: Sequence[int]) -> pa.ChunkedArray:
+        """These columns, one after another."""
+        return pa.chunked_array([self._cells.take(np.add.outer(columns, self._starts).ravel())])
+
+
+def collect_block(rows: Iterable[tuple[int, list[str]]], width: int, prefix: str) -> Cells:
+    """As `collect`, with all the columns."""
+    lines, arrays = [], []
+    for line, row in rows:
+        if any(map(str.strip, row)):
+            lines.append(line)
+            arrays.append(pa.array(row[:width] + [""] * (width - len(row)), pa.string()))
+    return Cells(Block(arrays, width), lambda row: f"{prefix} {lines[row]}")

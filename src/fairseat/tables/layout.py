@@ -1,18 +1,21 @@
-"""What is asked of a table: the roles that it must fill, and what its owner has said about it."""
+"""What is wanted of a table, and what the reader has made of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairseat.errors import InputError, require_choice
+from fairseat.tables.grid import Grid
 from fairseat.tables.options import SHAPES, Options
 
 ID_ROLES = ("user", "service")
 
 
 class Layout(NamedTuple):
+    """A kind of table."""
+
     name: str
     required: tuple[str, ...]  # the ids, and then the role that holds numbers, if any
     optional: tuple[str, ...] = ()
@@ -26,6 +29,8 @@ USERS = Layout("users", ("user",))
 
 @dataclass(frozen=True)
 class Wanted:
+    """The roles that a table must fill, and what the caller knows about it."""
+
     layout: Layout
     options: Options
     known: pa.Array | None = None  # for capacities and users: the ids that have scores
@@ -68,3 +73,28 @@ class Wanted:
         if self.known is None or not cells:
             return 0
         return pc.is_in(self.known, pa.array(cells, self.known.type)).true_count
+
+
+@dataclass
+class Interpretation:
+    """What the reader has made of a grid. Each stage adds what it has to tell the user."""
+
+    grid: Grid
+    shape: str
+    columns: dict[str, int]  # by role
+    ranks: bool = False  # whether the values are ranks, or follow from the order of the services
+    # The columns of a matrix, each with its id, or those of choices, each with its rank.
+    spread: dict[int, str] = field(default_factory=dict)
+    paired: list[int] = field(default_factory=list)  # the column of each choice's score
+    by_name: bool = True  # False if the columns got their roles by their order
+    notes: list[str] = field(default_factory=list)  # for the line that says how it was read
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def by_order(self) -> bool:
+        """Whether the ranks follow from the order in which a user names the services."""
+        return self.ranks and "score" not in self.columns and self.shape in ("lists", "choices")
+
+    def name(self, role: str) -> str:
+        """That of the role's column, if it has one."""
+        return self.grid.columns[self.columns[role]].name if role in self.columns else ""

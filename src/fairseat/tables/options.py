@@ -1,4 +1,4 @@
-"""What a user can say about a table, and how advice spells it. Nothing slow is imported here."""
+"""The options for reading a table, and how a message spells them. Nothing slow is imported."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

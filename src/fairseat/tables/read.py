@@ -1,4 +1,4 @@
-"""The reader's front door."""
+"""Reading a table from a file, and telling the user how it was read."""
 
 import logging
 from pathlib import Path
@@ -7,20 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fairseat.errors import InputError
+from fairseat.errors import InputError, quoted
 from fairseat.ids.text import as_arrow
-from fairseat.tables.containers.unpacking import name_of, parts_of
-from fairseat.tables.formats.detect import plan_parts
-from fairseat.tables.grid import Place
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import USERS, Layout, Wanted
+from fairseat.tables.formats.detect import interpret_file
+from fairseat.tables.grid import Place, how_many
+from fairseat.tables.layout import CAPACITIES, USERS, Interpretation, Layout, Wanted
 from fairseat.tables.options import Options
-from fairseat.tables.values.checks import doubts_about
-from fairseat.tables.values.reshape import entries_of
+from fairseat.tables.values.checks import check_content
 from fairseat.tables.values.rows import Rows, rows_of
-from fairseat.tables.values.summary import summary
 
 logger = logging.getLogger(__name__)
+
+READ_AS = {"matrix": " as a matrix", "transposed": " as a matrix", "choices": " as a form"}
 
 
 class Table(NamedTuple):
@@ -28,17 +26,10 @@ class Table(NamedTuple):
     place: Place
 
 
-def read_table(
-    path: Path,
-    layout: Layout,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    known: pd.Index | None = None,
-    **options: Any,
-) -> Table:
+def read_table(path: Path, layout: Layout, known: pd.Index | None = None, **options: Any) -> Table:
     """`known` are the ids that have scores, by which a table of capacities or users is judged."""
     ids = None if known is None else as_arrow(known)
-    rows = read_rows(path, Wanted.of(layout, Options(encoding, decimal, **options), ids))
+    rows = read_rows(path, Wanted.of(layout, Options(**options), ids))
     columns = {role: ids.text.take(ids.numbers).to_pandas() for role, ids in rows.ids.items()}
     if layout != USERS:
         columns[layout.required[-1]] = rows.values
@@ -47,32 +38,29 @@ def read_table(
     return Table(pd.DataFrame(columns, copy=False), rows.place)
 
 
-def read_rows(path: Path, request: Wanted) -> Rows:
-    return follow(plan_parts(name_of(path), parts_of(path, request), request), request)
+def read_rows(path: Path, wanted: Wanted) -> Rows:
+    return read_as(interpret_file(path, wanted), wanted)
 
 
-def follow(plan: Interpretation, request: Wanted) -> Rows:
-    """Read the whole table as planned, and say how it was read. Ranks come back as scores."""
-    where = plan.grid.where
-    entries = entries_of(plan, request)
-    rows = rows_of(entries, plan, request)
-    notes = [*plan.grid.notes, *entries.notes, *rows.notes]
-    if not len(rows) and request.layout != USERS:  # It may be that nobody came today.
-        if rows.notes or plan.shape != "rows":
-            raise InputError(
-                f"{where} has no {request.layout.name}: {', '.join(notes) or 'no rows'}"
-            )
-        raise InputError(f"{where} has a header but no rows")
-    if plan.ranks and rows.values.min() == 0:
+def read_as(interpretation: Interpretation, wanted: Wanted) -> Rows:
+    """Read the whole table as interpreted, and say how. Ranks come back as scores."""
+    grid, notes = interpretation.grid, interpretation.notes
+    rows = rows_of(interpretation, wanted)
+    if not len(rows) and wanted.layout != USERS:  # It may be that nobody came today.
+        if notes or interpretation.shape != "rows":
+            cause = ", ".join([*grid.notes, *notes]) or "no rows"
+            raise InputError(f"{grid.where} has no {wanted.layout.name}: {cause}")
+        raise InputError(f"{grid.where} has a header but no rows")
+    if interpretation.ranks and rows.values.min() == 0:
         notes.append("rank 0 is the best")
-    logger.info("%s", summary(rows, plan, request, notes))
-    if not len(rows) and not plan.grid.in_memory:
-        logger.warning("Warning: %s names no users, so this round is empty.", where)
-    for doubt in (*plan.grid.doubts, *plan.doubts, *entries.doubts):
-        logger.warning("%s: %s.", where, doubt)
-    for doubt in doubts_about(rows, plan, request):
-        logger.warning("%s.", doubt)
-    if plan.ranks:
+    logger.info("%s", _summary(rows, interpretation, wanted))
+    if not len(rows) and not grid.in_memory:
+        logger.warning("Warning: %s names no users, so this round is empty.", grid.where)
+    for warning in (*grid.warnings, *interpretation.warnings):
+        logger.warning("%s: %s.", grid.where, warning)
+    for warning in check_content(rows, interpretation, wanted):
+        logger.warning("%s.", warning)
+    if interpretation.ranks:
         rows.values = _scores_from_ranks(rows)
     return rows
 
@@ -90,3 +78,43 @@ def _scores_from_ranks(rows: Rows) -> np.ndarray:
         f"{rows.place(lowest)}: the rank is {ranks[lowest]:g}, but ranks count from 1, or for "
         "every user from 0. Leave out the services that a user has not ranked"
     )
+
+
+def _summary(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> str:
+    """The line that tells how a table was read."""
+    grid, columns, spread = interpretation.grid, interpretation.columns, list(interpretation.spread)
+
+    def source(role: str) -> str:
+        if role in columns:
+            return f"in {grid.label(columns[role])}"
+        if role == "score" and interpretation.by_order:
+            return "by their order"
+        if role == "score" and interpretation.paired:
+            return f"in {grid.label(interpretation.paired[0])} and the like"
+        if role in wanted.ids and interpretation.shape != "choices":
+            return "in the header"
+        return f"under {' to '.join(map(grid.label, dict.fromkeys([spread[0], spread[-1]])))}"
+
+    parts = []
+    for role, ids in rows.ids.items():
+        parts.append(f"{how_many(len(ids.text), role)} {source(role)}")
+        if len(ids.text) and not interpretation.by_name:
+            parts[-1] += f" (such as {quoted(ids.text[0])})"
+    if wanted.value:
+        noun = "rank" if interpretation.ranks else wanted.value
+        amount = "capacities" if wanted.layout == CAPACITIES else how_many(len(rows), noun)
+        parts.append(f"{amount} {_range(rows.values)} {source(wanted.value)}")
+    if "time" in columns:
+        parts.append(f"times {source('time')}")
+    said = [", ".join(parts), *grid.notes, *interpretation.notes]
+    used = {*columns.values(), *spread, *interpretation.paired}
+    unused = [at for at in range(len(grid.columns)) if at not in used]
+    if labels := [grid.label(at) for at in unused if grid.names[at] or any(grid.samples[at])]:
+        more = f" and {len(labels) - 4:,} more" * (len(labels) > 4)
+        said.append(f"did not use {', '.join(labels[:4])}{more}")
+    return f"Read {grid.where}{READ_AS.get(interpretation.shape, '')}: {'; '.join(said)}."
+
+
+def _range(values: np.ndarray) -> str:
+    low, high = (f"{value:.7g}" for value in (values.min(), values.max()))
+    return f"of {low}" if low == high else f"from {low} to {high}"

@@ -15,7 +15,7 @@ def load(
     path: Path, encoding: str | None = None, decimal: str | None = None, **options: Any
 ) -> pd.DataFrame:
     """The options are those of `tables.options.Options`."""
-    table, place = read_table(path, RATINGS, encoding, decimal, **options)
+    table, place = read_table(path, RATINGS, encoding=encoding, decimal=decimal, **options)
     if "time" in table:
         # Times only choose among repeated ratings, so no other row's needs to be readable.
         repeated = table.duplicated(["user", "service"], keep=False)

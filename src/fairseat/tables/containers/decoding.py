@@ -9,7 +9,7 @@ from fairseat.tables.layout import Wanted
 
 logger = logging.getLogger(__name__)
 
-# UTF-32's marks first: the little-endian one begins with UTF-16's.
+# Byte-order marks. UTF-32's come first: the little-endian one begins with UTF-16's.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,17 +19,13 @@ MARKS = {
 }
 
 
-def to_utf8(data: bytes, request: Wanted, where: str) -> bytes:
+def to_utf8(data: bytes, wanted: Wanted, where: str) -> bytes:
     """The option `encoding` applies to files that are neither marked as Unicode nor valid UTF-8."""
     known = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
     known = known or _unmarked_utf16(data[:4096])
     if known or not data.isascii():
-        text = (
-            _decode(data, known, request, where)
-            if known
-            else _decode_unmarked(data, request, where)
-        )
-        # Marks also turn up inside files that were joined together.
+        text = _decode(data, known, wanted, where) if known else _unmarked(data, wanted, where)
+        # Byte-order marks also turn up inside files that were joined together.
         data = text.replace("\ufeff", "").encode()
     if b"\0" in data:
         raise InputError(
@@ -46,21 +42,21 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _decode_unmarked(data: bytes, request: Wanted, where: str) -> str:
+def _unmarked(data: bytes, wanted: Wanted, where: str) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError as error:
         line = _line(data, error.start)
-    if request.options.encoding:
-        return _decode(data, request.options.encoding, request, where)
+    if wanted.options.encoding:
+        return _decode(data, wanted.options.encoding, wanted, where)
     if b"\0" in data:
         return data.decode("latin-1")  # Not text at all, which the caller reports.
     if any(not row.isascii() and _is_utf8(row) for row in data.splitlines()):
         raise InputError(
             f"{where}, line {line}: not UTF-8, unlike other lines. "
-            f"Save it as UTF-8, or name its encoding with {request.how('encoding', 'NAME')}"
+            f"Save it as UTF-8, or name its encoding with {wanted.how('encoding', 'NAME')}"
         )
-    text = _decode(data, "cp1252", request, where)
+    text = _decode(data, "cp1252", wanted, where)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     logger.warning(
         "%s, line %d: not UTF-8, so read as Windows-1252, which gives %r. If that is wrong, "
@@ -68,7 +64,7 @@ def _decode_unmarked(data: bytes, request: Wanted, where: str) -> str:
         where,
         line,
         example and example.group(),
-        request.how("encoding", "NAME"),
+        wanted.how("encoding", "NAME"),
     )
     return text
 
@@ -77,7 +73,7 @@ def _is_utf8(row: bytes) -> bool:
     return "\ufffd" not in row.decode(errors="replace")
 
 
-def _decode(data: bytes, encoding: str, request: Wanted, where: str) -> str:
+def _decode(data: bytes, encoding: str, wanted: Wanted, where: str) -> str:
     try:
         return data.decode(encoding)
     except LookupError:
@@ -85,7 +81,7 @@ def _decode(data: bytes, encoding: str, request: Wanted, where: str) -> str:
     except UnicodeDecodeError as error:
         raise InputError(
             f"{where}, line {_line(data, error.start)}: not valid {encoding}; "
-            f"save it as UTF-8, or name its encoding with {request.how('encoding', 'NAME')}"
+            f"save it as UTF-8, or name its encoding with {wanted.how('encoding', 'NAME')}"
         ) from None
 
 

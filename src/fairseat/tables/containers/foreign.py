@@ -32,15 +32,8 @@ TEXT = {
 }
 
 
-def refuse_binary(data: bytes, where: str) -> None:
-    _refuse(BINARY, re.DOTALL, data, where)
-
-
-def refuse_text(data: bytes, where: str) -> None:
-    _refuse(TEXT, re.NOFLAG, data, where)
-
-
-def _refuse(formats: dict[bytes, tuple[str, str]], flags: int, data: bytes, where: str) -> None:
+def refuse(formats: dict[bytes, tuple[str, str]], data: bytes, where: str) -> None:
+    flags = re.DOTALL if formats is BINARY else re.NOFLAG
     for start, (name, advice) in formats.items():
         if re.match(start, data[: 1 << 16], flags):
             raise InputError(f"{where} is {name}, which fairseat does not read; {advice}")

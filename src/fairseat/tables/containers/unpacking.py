@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from lzma import LZMAError
 from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -28,15 +29,7 @@ COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "zstd": (rb"\x28\xb5\x2f\xfd", lambda file: pa.CompressedInputStream(file, "zstd")),
 }
 # RuntimeError stands for a password, or a way of compressing that zipfile lacks.
-CORRUPT = (
-    OSError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-)
+CORRUPT = OSError, EOFError, RuntimeError, ValueError, zlib.error, LZMAError, zipfile.BadZipFile
 NO_TABLE = re.compile(r"[._]|~\$|(readme|licen[cs]e)\b|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
@@ -50,21 +43,21 @@ def name_of(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else escaped(path)
 
 
-def parts_of(path: Path, request: Wanted) -> list[Part]:
+def parts_of(path: Path, wanted: Wanted) -> list[Part]:
     """One or more files, unpacked, that make up one table."""
     where = name_of(path)
     try:
         if path == STANDARD_INPUT:
-            return _unpack(where, _standard_input(), {}, request)
+            return _unpack(where, _standard_input(), {}, wanted)
         if not path.is_dir():
-            return _unpack(where, _read(path), {}, request)
+            return _unpack(where, _read(path), {}, wanted)
         files = [file.relative_to(path) for file in path.rglob("*") if not file.is_dir()]
-        files = _tables_among(where, files, request)
+        files = _tables_among(where, files, wanted)
         require_within_limit(where, sum((path / file).stat().st_size for file in files))
         return [
             part
             for file in files
-            for part in _unpack(escaped(path / file), _read(path / file), _keys(file), request)
+            for part in _unpack(escaped(path / file), _read(path / file), _keys(file), wanted)
         ]
     except OSError as error:
         raise InputError(f"{escaped(error.filename or where)}: {error.strerror}") from None
@@ -103,23 +96,23 @@ def _reported(message: str) -> Iterator[None]:
         raise InputError(f"{message} ({escaped(error)})") from None
 
 
-def _unpack(where: str, data: bytes | Path, keys: dict[str, str], request: Wanted) -> list[Part]:
+def _unpack(where: str, data: bytes | Path, keys: dict[str, str], wanted: Wanted) -> list[Part]:
     if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
         with _reported(f"{where} is not a readable xlsx workbook or zip file"):
             archive = zipfile.ZipFile(io.BytesIO(data))
             require_within_limit(where, sum(member.file_size for member in archive.infolist()))
             if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                return _unzip(where, archive, request)
+                return _unzip(where, archive, wanted)
     return [Part(where, data if isinstance(data, Path) else _decompress(where, data), keys)]
 
 
-def _unzip(where: str, archive: zipfile.ZipFile, request: Wanted) -> list[Part]:
+def _unzip(where: str, archive: zipfile.ZipFile, wanted: Wanted) -> list[Part]:
     names = {PurePosixPath(name): name for name in archive.namelist() if not name.endswith("/")}
-    files = _tables_among(where, list(names), request)
+    files = _tables_among(where, list(names), wanted)
     if len(files) > 1 and not all(_is_part(file) for file in files):
         raise InputError(
             f"{where} holds several files: {name_some(files, 12)}. "
-            f"Choose one with {request.how('sheet', 'NAME')}"
+            f"Choose one with {wanted.how('sheet', 'NAME')}"
         )
     labels = {file: f"{where}, file {quoted(file)}" for file in files}
     return [
@@ -128,7 +121,7 @@ def _unzip(where: str, archive: zipfile.ZipFile, request: Wanted) -> list[Part]:
     ]
 
 
-def _tables_among(where: str, files: list[Any], request: Wanted) -> list[Any]:
+def _tables_among(where: str, files: list[Any], wanted: Wanted) -> list[Any]:
     """Without markers such as _SUCCESS, and with part-2 before part-10."""
     tables = [
         file
@@ -137,10 +130,10 @@ def _tables_among(where: str, files: list[Any], request: Wanted) -> list[Any]:
     ]
     if not tables:
         raise InputError(f"{where} holds no table")
-    chosen = [file for file in tables if request.options.sheet in (file.name, file.as_posix())]
-    if request.options.sheet and not chosen and len(tables) > 1:
+    chosen = [file for file in tables if wanted.options.sheet in (file.name, file.as_posix())]
+    if wanted.options.sheet and not chosen and len(tables) > 1:
         raise InputError(
-            f"{where} has no file {quoted(request.options.sheet)}, only {name_some(tables, 12)}"
+            f"{where} has no file {quoted(wanted.options.sheet)}, only {name_some(tables, 12)}"
         )
     return sorted(
         chosen or tables, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), str(file))

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairseat.errors import InputError
-from fairseat.tables.grid import ARROW_REFUSALS, SAMPLE_ROWS, Cells, Column, Grid, sample_size
+from fairseat.tables.grid import ARROW_REFUSALS, SAMPLE_ROWS, Cells, Column, Grid
 
 # Reads whole top-level columns by position, told of each whether it holds ids. One that comes
 # back as a single array has its ids numbered already.
@@ -17,13 +17,10 @@ Reader: TypeAlias = Callable[[dict[int, bool]], dict[int, pa.ChunkedArray | pa.D
 
 
 class Leaf(NamedTuple):
+    """Where a column of the grid lies: in which of the table's, and by which fields inside it."""
+
     source: int
     fields: tuple[str, ...]
-
-
-def arrow_grid(table: pa.Table, where: str) -> Grid:
-    head = table.slice(0, sample_size(table.num_columns))
-    return grid_over(where, head, len(table), lambda wanted: {at: table[at] for at in wanted})
 
 
 def grid_over(where: str, head: pa.Table, rows: int, read: Reader) -> Grid:
@@ -41,17 +38,16 @@ def grid_over(where: str, head: pa.Table, rows: int, read: Reader) -> Grid:
             columns.append(Column(".".join([name, *fields]), sample, listed, bool(fields)))
             leaves.append(Leaf(source, fields))
 
-    def load(wanted: Sequence[int], ids: Collection[int]) -> Cells:
-        found = read({leaves[at].source: at in ids for at in wanted if leaves[at].source >= 0})
+    def load(positions: Sequence[int], ids: Collection[int]) -> Cells:
+        found = read({leaves[at].source: at in ids for at in positions if leaves[at].source >= 0})
         found |= {-1: index[1]} if index else {}
         if any(len(column) != rows for column in found.values()):
             raise InputError(f"{where} is corrupt: its columns differ in length")
-        numbered = [at for at in wanted if isinstance(found[leaves[at].source], pa.Array)]
-        found |= {
-            leaves[at].source: pa.chunked_array([found[leaves[at].source]]) for at in numbered
-        }
+        numbered = [at for at in positions if isinstance(found[leaves[at].source], pa.Array)]
+        for source in {leaves[at].source for at in numbered}:
+            found[source] = pa.chunked_array([found[source]])
         return Cells(
-            {at: _follow(found[leaves[at].source], leaves[at].fields) for at in wanted},
+            {at: _follow(found[leaves[at].source], leaves[at].fields) for at in positions},
             lambda row: f"{where}, row {row + 1}",
             numbered,
         )

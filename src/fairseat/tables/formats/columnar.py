@@ -1,4 +1,4 @@
-"""Parquet, Feather and ORC files."""
+"""Parquet, Feather and ORC files as grids."""
 
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,8 +10,10 @@ import pyarrow as pa
 
 from fairseat.errors import InputError, escaped
 from fairseat.ids.numbering import BATCH_ROWS, is_text, number
-from fairseat.tables.formats.arrow import arrow_grid, grid_over
+from fairseat.tables.formats.arrow import grid_over
 from fairseat.tables.grid import Grid, require_within_limit, sample_size
+
+ORC_SHORTEST_TAIL = 14  # The last byte gives the length of the tail, which ends in ORC too.
 
 
 def columnar_grid(content: bytes | Path, where: str) -> Grid | None:
@@ -26,7 +28,9 @@ def columnar_grid(content: bytes | Path, where: str) -> Grid | None:
     elif content.startswith(b"\xff\xff\xff\xff") and b"\0" in content[4:8]:
         with _reported(where, "Arrow"):
             table = pa.ipc.open_stream(content).read_all()
-    elif content.startswith(b"ORC") and content[-4:-1] == b"ORC" and content[-1] >= 14:
+    elif (
+        content.startswith(b"ORC") and content[-4:-1] == b"ORC" and content[-1] >= ORC_SHORTEST_TAIL
+    ):
         from pyarrow import orc
 
         with _reported(where, "ORC"):
@@ -36,7 +40,8 @@ def columnar_grid(content: bytes | Path, where: str) -> Grid | None:
     with _reported(where, "Arrow"):
         require_within_limit(where, table.nbytes, len(table))
         table.validate(full=True)
-    return arrow_grid(table, where)
+    head = table.slice(0, sample_size(table.num_columns))
+    return grid_over(where, head, len(table), lambda positions: {at: table[at] for at in positions})
 
 
 def _between(content: bytes, mark: bytes) -> bool:
@@ -85,14 +90,14 @@ class _Parquet:
             self.where, head.replace_schema_metadata(self.schema.metadata), rows, self._read
         )
 
-    def _read(self, wanted: dict[int, bool]) -> dict[int, Any]:
+    def _read(self, positions: dict[int, bool]) -> dict[int, Any]:
         names, kinds = self.schema.names, self.schema.types
         if len(set(names)) < len(names):  # Columns can only be asked for by name.
             with self._opened() as file:
                 table = file.read()
-            return {at: table[at] for at in wanted}
-        texts = [at for at, ids in wanted.items() if ids and is_text(kinds[at])]
-        others = [at for at in wanted if at not in texts]
+            return {at: table[at] for at in positions}
+        texts = [at for at, ids in positions.items() if ids and is_text(kinds[at])]
+        others = [at for at in positions if at not in texts]
         with ThreadPoolExecutor(2) as pool, self._opened() as file:
             ids = pool.map(self._read_ids, texts)
             table = file.read([names[at] for at in others])

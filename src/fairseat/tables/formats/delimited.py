@@ -1,4 +1,4 @@
-"""CSV, TSV and their relatives."""
+"""CSV, TSV and their relatives, as rows of text for each delimiter that they may have."""
 
 import csv
 import re
@@ -12,9 +12,8 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from fairseat.errors import InputError
-from fairseat.tables.formats.block import collect_block
 from fairseat.tables.formats.lines import Lines, split
-from fairseat.tables.grid import SAMPLE_CELLS, SAMPLE_ROWS, Cells, Sheet, collect
+from fairseat.tables.grid import SAMPLE_CELLS, SAMPLE_ROWS, Cells, Sheet, collect, collect_block
 from fairseat.tables.inference import cell_kinds
 
 # The comma comes late, as it may be a decimal one. Spaces are a last resort.
@@ -58,12 +57,8 @@ class _Text:
                     break
         for row, following in pairwise(head if self.delimiter == " " else []):
             # NumPy writes a comment sign before the names, which is no column.
-            last_comment = row[:1] == ["#"] and following[:1] != ["#"]
-            if (
-                last_comment
-                and len(row) == len(following) + 1
-                and not any(map(cell_kinds.number, row))
-            ):
+            is_last = row[:1] == ["#"] and following[:1] != ["#"]
+            if is_last and len(row) == len(following) + 1 and not any(map(cell_kinds.number, row)):
                 del row[0]
         row_names = self._has_row_names(head)
         if row_names:
@@ -80,14 +75,18 @@ class _Text:
         evident = in_quotes and numbered if self.delimiter == "," else in_quotes or numbered
         return evident and len(head[0]) > 1 and cell_kinds.distinct(firsts)
 
-    def load(self, first: int, width: int, wanted: Sequence[int], _ids: Collection[int]) -> Cells:
-        if b'\\"' not in self.data and not self._is_short_and_wide(wanted):
-            return self._regular(first, width, wanted) or self._irregular(first, width, wanted)
+    def load(
+        self, first: int, width: int, positions: Sequence[int], _ids: Collection[int]
+    ) -> Cells:
+        if b'\\"' not in self.data and not self._is_short_and_wide(positions):
+            return self._regular(first, width, positions) or self._irregular(
+                first, width, positions
+            )
         try:
-            return self._irregular(first, width, wanted)
+            return self._irregular(first, width, positions)
         except InputError as error:
             with suppress(InputError):  # Spark and MySQL write a quote within quotes as \".
-                return replace(self, escape="\\")._irregular(first, width, wanted)
+                return replace(self, escape="\\")._irregular(first, width, positions)
             raise error
 
     def _plain(self, lines: Iterator[str]) -> Iterator[str]:
@@ -98,14 +97,16 @@ class _Text:
             return (line.replace("\t", " ").strip() + "\n" for line in lines)
         return lines
 
-    def _irregular(self, first: int, width: int, wanted: Sequence[int]) -> Cells:
+    def _irregular(self, first: int, width: int, positions: Sequence[int]) -> Cells:
         rows, prefix = self._rows(first, width), f"{self.where}, line"
-        if self._is_short_and_wide(wanted):
+        if self._is_short_and_wide(positions):
             return collect_block(rows, width, prefix)
-        return collect(rows, wanted, prefix)
+        return collect(rows, positions, prefix)
 
-    def _is_short_and_wide(self, wanted: Sequence[int]) -> bool:
-        return len(wanted) > cell_kinds.WIDE and len(self.data) < SHORT_COLUMN_BYTES * len(wanted)
+    def _is_short_and_wide(self, positions: Sequence[int]) -> bool:
+        return len(positions) > cell_kinds.WIDE and len(self.data) < SHORT_COLUMN_BYTES * len(
+            positions
+        )
 
     def _rows(self, first: int, width: int) -> Iterator[tuple[int, list[str]]]:
         """Each row with the line that it starts on."""
@@ -144,24 +145,19 @@ class _Text:
                 f"{self.where}, line {line}: a quote is not closed where its field ends ({error})"
             ) from None
 
-    def _regular(self, first: int, width: int, wanted: Sequence[int]) -> Cells | None:
+    def _regular(self, first: int, width: int, positions: Sequence[int]) -> Cells | None:
         """Arrow's much faster parser, for files in which every line is one full row. Else None."""
         data = self.data.replace(b"::", STAND_IN.encode()) if self.delimiter == "::" else self.data
         if b'"' in data and (f'{self.character} "'.encode() in data or data.count(b'"') % 2):
             return None
         if self.delimiter == " " and (b"  " in data or b"\t" in data):
             return None
-        names = [f"f{at}" for at in wanted]
+        every, names = [f"f{at}" for at in range(width)], [f"f{at}" for at in positions]
+        block = min(max(1 << 20, width << 10), 1 << 28)  # Each block costs a piece for each column.
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(data),
-                arrow_csv.ReadOptions(
-                    skip_rows=first,
-                    column_names=[f"f{at}" for at in range(width)],
-                    block_size=min(
-                        max(1 << 20, width << 10), 1 << 28
-                    ),  # Each block costs a piece for every column.
-                ),
+                arrow_csv.ReadOptions(skip_rows=first, column_names=every, block_size=block),
                 arrow_csv.ParseOptions(delimiter=self.character),
                 arrow_csv.ConvertOptions(
                     include_columns=names, column_types=dict.fromkeys(names, pa.string())
@@ -175,6 +171,6 @@ class _Text:
             return None
         where = self.where  # Not `self`, which would keep the whole text in memory.
         return Cells(
-            dict(zip(wanted, table.columns, strict=True)),
+            dict(zip(positions, table.columns, strict=True)),
             lambda row: f"{where}, line {first + row + 1}",
         )

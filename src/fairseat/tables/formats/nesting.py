@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from fairseat.errors import InputError, quoted
 from fairseat.tables.grid import BATCH_ROWS, SAMPLE_ROWS, Column, Place
-from fairseat.tables.inference import cell_kinds, column_names
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.inference.column_names import Distance, distance
 
 
 class Step(Enum):
@@ -54,7 +55,7 @@ def _is_plain(value: Any) -> bool:
 
 def _maps_ids_to_numbers(value: dict) -> bool:
     roles = ("user", "service", "score")
-    fields = any(column_names.standing(key, role) in (0, 1) for key in value for role in roles)
+    fields = any(distance(key, role) <= Distance.SURE for key in value for role in roles)
     return not fields and all(one is None or cell_kinds.number(str(one)) for one in value.values())
 
 

@@ -17,23 +17,22 @@ from fairseat.tables.grid import (
     Grid,
     NoFit,
     Sheet,
-    counted,
+    how_many,
 )
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.inference.header import grid_from
+from fairseat.tables.inference.header import TITLE_ROWS, grid_from
 from fairseat.tables.layout import Wanted
 
 
 def with_keys(grid: Grid, keys: dict[str, str]) -> Grid:
     """Add the columns that a part's folders stand for."""
-    own = {column.name for column in grid.columns}
-    added = [(key, value) for key, value in keys.items() if key not in own]
+    added = [(key, value) for key, value in keys.items() if key not in grid.names]
     if not added or not grid.named:
         return grid
-    width, rows = len(grid.columns), len(grid.columns[0].sample)
+    width, rows = len(grid.columns), len(grid.samples[0])
 
-    def load(wanted: Sequence[int], ids: Collection[int]) -> Cells:
-        stored = [at for at in wanted if at < width] or [0]
+    def load(positions: Sequence[int], ids: Collection[int]) -> Cells:
+        stored = [at for at in positions if at < width] or [0]
         cells = grid.load(stored, ids)
         zeros = np.zeros(len(cells.columns[stored[0]]), np.int32)
         constants = {
@@ -48,19 +47,14 @@ def with_keys(grid: Grid, keys: dict[str, str]) -> Grid:
 
 def continued(first: Grid, sheet: Sheet) -> Grid:
     """A later part of a text table, which may repeat the header or not."""
-    header = [column.name for column in first.columns]
-    start = next((at for at, row in enumerate(sheet.head[:100]) if row == header), None)
+    header = first.names
+    start = next((at for at, row in enumerate(sheet.head[:TITLE_ROWS]) if row == header), None)
     if start is not None:
         return grid_from(sheet, start, True)
     start = next((at for at, row in enumerate(sheet.head) if any(row)), 0)
     top = sheet.head[start] if sheet.head else []
-    numeric = any(cell_kinds.numbers(column.sample) for column in first.columns)
-    if (
-        first.named
-        and numeric
-        and cell_kinds.filled(top[-1:])
-        and not any(map(cell_kinds.number, top))
-    ):
+    numeric = first.named and any(map(cell_kinds.numbers, first.samples))
+    if numeric and cell_kinds.filled(top[-1:]) and not any(map(cell_kinds.number, top)):
         return grid_from(sheet, start, True)  # with a header of its own
     grid = grid_from(sheet, start, False)
     if len(grid.columns) != len(header):
@@ -69,60 +63,56 @@ def continued(first: Grid, sheet: Sheet) -> Grid:
     return replace(grid, columns=named)
 
 
-def joined(where: str, grids: list[Grid], request: Wanted) -> Grid:
+def joined(where: str, grids: list[Grid], wanted: Wanted) -> Grid:
     first = grids[0]
     if len(grids) == 1:
         return first
     grids = [first, *(grid for grid in grids[1:] if grid.columns)]
-    header = [column.name for column in first.columns]
+    header = first.names
     orders = []
     for grid in grids:
-        own = [column.name for column in grid.columns]
+        own = grid.names
         if sorted(own) != sorted(header):
             raise NoFit(
                 f"{where}: its files are not parts of one table. {first.where} has the columns "
                 f"{_listed(first)}, but {grid.where} has {_listed(grid)}. Name one file, or "
-                f"choose it with {request.how('sheet', 'NAME')}"
+                f"choose it with {wanted.how('sheet', 'NAME')}"
             )
         orders.append(range(len(own)) if own == header else [own.index(name) for name in header])
     columns = []
     for at, column in enumerate(first.columns):
-        samples = (
-            grid.columns[order[at]].sample for grid, order in zip(grids, orders, strict=True)
-        )
+        samples = (grid.samples[order[at]] for grid, order in zip(grids, orders, strict=True))
         sample = [cell for cells in samples for cell in cells][:SAMPLE_ROWS]
         columns.append(column._replace(sample=sample))
 
-    def load(wanted: Sequence[int], ids: Collection[int]) -> Cells:
+    def load(positions: Sequence[int], ids: Collection[int]) -> Cells:
         pieces, places = [], []
         for grid, order in zip(grids, orders, strict=True):
-            cells = grid.load([order[at] for at in wanted], [order[at] for at in ids])
-            pieces.append({at: cells.columns[order[at]] for at in wanted})
+            cells = grid.load([order[at] for at in positions], [order[at] for at in ids])
+            pieces.append({at: cells.columns[order[at]] for at in positions})
             places.append(cells.place)
-        starts = [0, *accumulate(len(piece[wanted[0]]) for piece in pieces)]
+        starts = [0, *accumulate(len(piece[positions[0]]) for piece in pieces)]
 
         def place(row: int) -> str:
             part = min(bisect_right(starts, row), len(places)) - 1
             return places[part](row - starts[part])
 
-        return Cells({at: _stacked([one[at] for one in pieces], where) for at in wanted}, place)
+        return Cells({at: _stacked([one[at] for one in pieces], where) for at in positions}, place)
 
-    notes = (f"joined {counted(len(grids), 'file')}", *first.notes)
+    notes = (f"joined {how_many(len(grids), 'file')}", *first.notes)
     return replace(first, where=where, columns=columns, load=load, notes=notes)
 
 
 def _listed(grid: Grid) -> str:
-    return name_some([one.name or at for at, one in enumerate(grid.columns, 1)], 8)
+    return name_some([name or at for at, name in enumerate(grid.names, 1)], 8)
 
 
 def _stacked(pieces: list[pa.ChunkedArray], where: str) -> pa.ChunkedArray:
     pieces = [piece for piece in pieces if len(piece)] or pieces[:1]
     if len({piece.type for piece in pieces}) > 1:
-        nested = pa.types.is_nested(pieces[0].type)
+        kind = pa.large_list(pa.string()) if pa.types.is_nested(pieces[0].type) else pa.string()
         try:
-            pieces = [
-                one.cast(pa.large_list(pa.string()) if nested else "string") for one in pieces
-            ]
+            pieces = [one.cast(kind) for one in pieces]
         except ARROW_REFUSALS:
             raise InputError(f"{where}: its files give one column different types") from None
     return pa.chunked_array([chunk for one in pieces for chunk in one.chunks], pieces[0].type)

@@ -13,7 +13,7 @@ from fairseat.errors import InputError, escaped
 from fairseat.tables.formats.lines import Lines
 from fairseat.tables.formats.nesting import column_at, gather, routes_in
 from fairseat.tables.grid import SAMPLE_ROWS, Cells, Grid
-from fairseat.tables.inference import column_names
+from fairseat.tables.inference.column_names import Distance, distance
 from fairseat.tables.layout import Wanted
 
 OPENING = re.compile(rb'\s*(\[\s*)?\{\s*"')
@@ -26,18 +26,18 @@ def is_json(data: bytes) -> bool:
     return bool(OPENING.match(data) or (ARRAY.match(data) and data[-99:].rstrip()[-1:] == b"]"))
 
 
-def json_grid(data: bytes, where: str, request: Wanted) -> Grid:
+def json_grid(data: bytes, where: str, wanted: Wanted) -> Grid:
     records: Callable[[], Iterator[tuple[int, Any]]]
     if _has_lines(data):
         unit, records = "line", lambda: _lines(data, where)
     else:
-        listed = _records_of(_decode(data.decode(), where), request)
+        listed = _records_of(_decode(data.decode(), where), wanted)
         unit, records = "record", lambda: enumerate(listed, 1)
     head = [record for _, record in islice(_as_objects(records()), SAMPLE_ROWS)]
     routes = routes_in(head)
     columns = [column_at(route, head) for route in routes]
 
-    def load(wanted: Sequence[int], _ids: Collection[int]) -> Cells:
+    def load(positions: Sequence[int], _ids: Collection[int]) -> Cells:
         numbers = array("q")
 
         def numbered() -> Iterator[Any]:
@@ -48,15 +48,16 @@ def json_grid(data: bytes, where: str, request: Wanted) -> Grid:
         def place(row: int) -> str:
             return f"{where}, {unit} {numbers[row]}"
 
-        return Cells(gather(numbered(), {at: routes[at] for at in wanted}, columns, place), place)
+        return Cells(
+            gather(numbered(), {at: routes[at] for at in positions}, columns, place), place
+        )
 
     return Grid(where, columns, load)
 
 
 def _has_lines(data: bytes) -> bool:
     """Whether the first line is a whole value, and more follow."""
-    first = re.match(rb"\s*([\[{][^\r\n]*[\]}])[ \t]*[\r\n]\s*[\[{]", data)
-    return first is not None
+    return bool(re.match(rb"\s*([\[{][^\r\n]*[\]}])[ \t]*[\r\n]\s*[\[{]", data))
 
 
 def _lines(data: bytes, where: str) -> Iterator[tuple[int, Any]]:
@@ -93,7 +94,7 @@ def _as_objects(records: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, dict[
             yield number, record
 
 
-def _records_of(document: Any, request: Wanted) -> list[Any]:
+def _records_of(document: Any, wanted: Wanted) -> list[Any]:
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
     values = list(document.values())
@@ -106,21 +107,21 @@ def _records_of(document: Any, request: Wanted) -> list[Any]:
             return rows
         return [{"index": label} | row for label, row in zip(labels, rows, strict=False)]
     tables = [value for value in values if value and _all(value, dict)]
-    alone = not any(_is_role(key, request) for key in document if document[key] not in tables)
-    if len(tables) == 1 and alone and any(_is_role(key, request, 1) for key in tables[0][0]):
+    alone = not any(_is_role(key, wanted) for key in document if document[key] not in tables)
+    if len(tables) == 1 and alone and any(_is_role(key, wanted, True) for key in tables[0][0]):
         return tables[0]  # a wrapper such as {"data": [...]}
-    if any(_is_role(key, request) for key in document):
+    if any(_is_role(key, wanted) for key in document):
         if _all(values, list) and len(set(map(len, values))) == 1:
             return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
         if _all(values, dict) and all(value.keys() == values[0].keys() for value in values):
             return [{key: document[key][row] for key in document} for row in values[0]]
         return [document]
-    if _all(values, dict) and any(_is_role(key, request, 1) for key in values[0]):
+    if _all(values, dict) and any(_is_role(key, wanted, True) for key in values[0]):
         return values
     if _all(values, dict) and any(map(_is_nested, values[0].values())):
         return [{"id": key} | value for key, value in document.items()]
-    value = "recommendations" if any(map(_is_nested, values)) else request.value
-    return [{request.ids[0]: key, value: one} for key, one in document.items()]
+    value = "recommendations" if any(map(_is_nested, values)) else wanted.value
+    return [{wanted.ids[0]: key, value: one} for key, one in document.items()]
 
 
 def _is_nested(value: Any) -> bool:
@@ -131,10 +132,10 @@ def _all(values: Any, kind: type) -> bool:
     return isinstance(values, list) and all(isinstance(value, kind) for value in values)
 
 
-def _is_role(key: str, request: Wanted, roles: int | None = None) -> bool:
-    """Whether this key names one of the table's roles, or one of the first few, and is no id."""
-    if key in request.options.columns.values() or key in ("input", "output"):
+def _is_role(key: str, wanted: Wanted, only_first: bool = False) -> bool:
+    """Whether this key names one of the table's roles, or its first, and is no id."""
+    if key in wanted.options.columns.values() or key in ("input", "output"):
         return True
-    found = [column_names.standing(key, role) for role in request.layout.required[:roles]]
-    known = any(one is not None and one < column_names.LOOSE + 1 for one in found)
-    return known and not request.count_known([key])
+    roles = wanted.layout.required[:1] if only_first else wanted.layout.required
+    known = any(distance(key, role) < Distance.NAMED for role in roles)
+    return known and not wanted.count_known([key])

@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""The sheets of an Excel workbook as rows of text, without the damage that it may do to ids."""
 
 import io
 import logging
@@ -121,7 +121,7 @@ class _Workbook:
         return head + list(islice(rows, sample_size(max(map(len, head), default=0))))
 
     def load(
-        self, title: str, first: int, _width: int, wanted: Sequence[int], ids: Collection[int]
+        self, title: str, first: int, _width: int, positions: Sequence[int], ids: Collection[int]
     ) -> Cells:
         prefix = f"{self.where}, sheet {quoted(title)}, row"
         rounded = []
@@ -129,7 +129,7 @@ class _Workbook:
         def rows() -> Iterator[tuple[int, list[str]]]:
             from_header = islice(enumerate(self._rows(title), 1), max(first - 1, 0), None)
             for number, (row, uncalculated) in from_header:
-                if cells := [cell for at, cell in uncalculated.items() if at in wanted]:
+                if cells := [cell for at, cell in uncalculated.items() if at in positions]:
                     raise InputError(
                         f"{prefix} {number}: cell {cells[0]} holds a formula, but not its result. "
                         "Open the workbook in a spreadsheet program, recalculate it and save it"
@@ -147,7 +147,7 @@ class _Workbook:
                 yield number, list(map(_text, row))
 
         with self.reported():
-            cells = collect(rows(), wanted, prefix)
+            cells = collect(rows(), positions, prefix)
         if rounded:
             logger.warning(
                 "%s %d: %s looks like a long id that a spreadsheet has rounded to 15 digits (%d "

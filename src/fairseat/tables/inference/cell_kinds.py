@@ -1,11 +1,11 @@
-"""What a sample of cells looks like. Empty cells count neither for nor against."""
+"""What kind of values a sample of cells holds. Empty cells count neither for nor against."""
 
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from fairseat.tables.inference import column_names
+from fairseat.tables.inference.column_names import is_choice
 
 NUMBER = re.compile(
     r"[-+\N{MINUS SIGN}]?((\d[\d.,' \xa0\u202f\u2019]*|[.,]\d+)(e[-+]?\d+)?"
@@ -18,7 +18,7 @@ DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ,].
 EPOCH = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|1\.\d+[eE]\+?(09|9|12)")
 # How programs and people write that there is no value.
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-")
-# Beyond this many columns, a look at each one would take longer than reading its cells.
+# Beyond this many columns, judging each one would take longer than reading its cells.
 WIDE = 2000
 
 
@@ -68,7 +68,7 @@ def marks(cells: Sequence[str]) -> bool:
 
 def ordinals(cells: Sequence[str]) -> bool:
     """`1st`, `Second choice` and the like."""
-    return mostly(column_names.is_choice, cells)
+    return mostly(is_choice, cells)
 
 
 def distinct(cells: Sequence[object]) -> bool:
@@ -77,11 +77,7 @@ def distinct(cells: Sequence[object]) -> bool:
 
 def row_numbers(cells: Sequence[str]) -> bool:
     """0, 1, 2 ... or 1, 2, 3 ..."""
-    return (
-        rising(cells)
-        and cells[0] in ("0", "1")
-        and int(cells[-1]) - int(cells[0]) == len(cells) - 1
-    )
+    return rising(cells) and cells[0] in ("0", "1") and int(cells[-1]) < int(cells[0]) + len(cells)
 
 
 def rising(cells: Sequence[str]) -> bool:
@@ -96,10 +92,10 @@ def determines(keys: Sequence[str], values: Sequence[str]) -> bool:
 
 
 def fall_with_rank(users: Sequence[str], ranks: Sequence[str], scores: Sequence[str]) -> bool:
+    """Whether no user has a higher score at a worse rank."""
     rows = []
     for user, rank, score in zip(users, ranks, scores, strict=False):
         with suppress(ValueError):
             rows.append((user, float(rank), -float(score.replace(",", "."))))
-    return not any(
-        one[0] == other[0] and one[2] > other[2] for one, other in pairwise(sorted(rows))
-    )
+    rows.sort()
+    return not any(one[0] == other[0] and one[2] > other[2] for one, other in pairwise(rows))

@@ -37,12 +37,12 @@ def with_cells_unpacked(grid: Grid, among: list[int], bare: bool) -> Grid:
             inner = column_at(route, values, column.name or f"column {at + 1}")
             columns[place : place + 1] = [inner._replace(nested=True)]
 
-    def load(wanted: Sequence[int], ids: Collection[int]) -> Cells:
-        sources = {at: added[at][0] if at in added else at for at in wanted}
+    def load(positions: Sequence[int], ids: Collection[int]) -> Cells:
+        sources = {at: added[at][0] if at in added else at for at in positions}
         cells = grid.load(list(dict.fromkeys(sources.values())), set(ids) - set(added))
-        found = {at: cells.columns[at] for at in wanted if at not in added}
-        for source in {sources[at] for at in wanted if at in added}:
-            routes = {at: added[at][1] for at in wanted if sources[at] == source}
+        found = {at: cells.columns[at] for at in positions if at not in added}
+        for source in {sources[at] for at in positions if at in added}:
+            routes = {at: added[at][1] for at in positions if sources[at] == source}
             texts = (cell for chunk in cells.columns[source].chunks for cell in chunk.to_pylist())
             found |= gather(
                 ({"": _parse(cell or "")} for cell in texts), routes, columns, cells.place

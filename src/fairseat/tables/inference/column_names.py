@@ -1,6 +1,7 @@
 """What a column's name says about its role."""
 
 import re
+from enum import IntEnum
 from functools import lru_cache
 
 # For each role, groups of names: one from an earlier group wins. "id" or "s" may follow any.
@@ -37,12 +38,6 @@ NAMES = {
     ),
     "time": ("timestamp datetime", "date createdat", "time"),
 }
-# The standing of a name that only contains a usual word. Groups stand at 0, 1, 2 ...
-LOOSE = 10.0
-# From here on it does so without an ending such as `id` or `name`.
-VAGUE = LOOSE + 2
-# From here on a score may be what users said, and not what a model predicts.
-OBSERVED = 3.0
 
 ID_ENDINGS = {"id", "ids", "idx", "index", "key", "code", "number", "no", "nr", "uuid", "token"}
 NAME_ENDINGS = {"name", "names", "title", "email", "url", "list"}
@@ -63,11 +58,21 @@ LOOSE_WORDS = {
 # What pandas, R, Spark, Polars, DuckDB, Arrow and Excel call columns that nobody has named.
 MADE_UP = re.compile(r"(|v|x|x\.|_c|_|f|col|column|field|var)[ _]?(\d{1,4})", re.IGNORECASE)
 ROW_LABELS = re.compile(r"|unnamed: 0|__index_level_0__|index|\.\.\.1|#", re.IGNORECASE)
-ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 CHOICE_WORDS = {"choice", "choices", "preference", "preferences", "pref", "wish", "option", "pick"}
 CHOICE_WORDS |= {"rank", "priority", "top", "rec", "recommendation"}
+
+
+class Distance(IntEnum):
+    """Marks on the scale of `distance`. That of a usual name is the number of its group."""
+
+    SUREST, SURE, LIKELY, POSSIBLE = range(4)
+    BARE = 9  # `id`, `email` or `name`, which do not say whose
+    LOOSE = 10  # a name that only contains a usual word, such as `course code`
+    NAMED = 11  # one that ends otherwise than ids do, such as `course title`
+    VAGUE = 12  # one without any such ending, such as `main course`
+    NO_FIT = 99
 
 
 @lru_cache(4096)
@@ -87,22 +92,21 @@ def is_id(name: str) -> bool:
 
 
 @lru_cache(4096)
-def standing(name: str, role: str) -> float | None:
-    """How well a name fits a role: lower is better, and None is not at all."""
-    exact = _groups(role).get(plain(name))
-    parts = words(name)
+def distance(name: str, role: str) -> float:
+    """How far a name is from the usual ones for a role. The nearest column gets the role."""
+    exact, parts = _groups(role).get(plain(name), Distance.NO_FIT), words(name)
     if role in ("user", "service"):
-        return exact if exact is not None else _loose_id(parts, role)
+        return min(exact, _loose_id(parts, role))
     if role == "score" and _is_prediction(parts):
         # Beside `predicted_score`, a plain `score` is the true one.
-        return -1 if "score" in parts else exact if exact is not None else 1.5
-    if (
-        exact is None
-        and set(parts) & LOOSE_WORDS.get(role, set())
-        and not (set(parts) - {role}) & ASIDES
-    ):
-        return LOOSE + (role == "rating" and bool(set(parts) & PREDICTED))
+        return Distance.SUREST - 1 if "score" in parts else min(exact, Distance.SURE + 0.5)
+    if set(parts) & LOOSE_WORDS.get(role, set()) and not (set(parts) - {role}) & ASIDES:
+        return min(exact, Distance.LOOSE + (role == "rating" and bool(set(parts) & PREDICTED)))
     return exact
+
+
+def fits(name: str, *roles: str) -> bool:
+    return any(distance(name, role) < Distance.NO_FIT for role in roles)
 
 
 def _is_prediction(parts: tuple[str, ...]) -> bool:
@@ -127,48 +131,33 @@ def _groups(role: str) -> dict[str, float]:
     }
 
 
-def _loose_id(parts: tuple[str, ...], role: str) -> float | None:
+def _loose_id(parts: tuple[str, ...], role: str) -> float:
     """Such as `review/userId`, `Course code` or `hotel_name`."""
     if not parts or set(parts) & (ASIDES - {"id", "time"}):
-        return None
+        return Distance.NO_FIT
     ending = parts[-1] in ID_ENDINGS | NAME_ENDINGS
     stem = [part for part in parts if part not in ID_ENDINGS | NAME_ENDINGS] if ending else parts
     group = _groups(role).get(stem[-1]) if stem else None
     if group is None or (not ending and len(parts) > 3):
-        return None
-    return LOOSE + (0 if parts[-1] in ID_ENDINGS else 1 if ending else 2) + group / 10
+        return Distance.NO_FIT
+    if parts[-1] in ID_ENDINGS:
+        return Distance.LOOSE + group / 10
+    return (Distance.NAMED if ending else Distance.VAGUE) + group / 10
 
 
-def stand_in(name: str, role: str) -> float | None:
-    """The standing of a name such as `id`, which tells only where the table has one kind of id."""
+def id_distance(name: str, role: str) -> float:
+    """As `distance`, where each row has one id, so that a bare `id` or `name` will do."""
     text = plain(name).rpartition("your")[2].removeprefix("full")
     order = ["id", "code", *["email", "emailaddress"] * (role == "user"), "name"]
-    return LOOSE - 1 + order.index(text) / 10 if text in order else None
-
-
-def may_tell(name: str) -> bool:
-    """Whether a name could mark its column as anything but values. Quick for most that cannot."""
-    # No digit matters to a role, so `item 17` and `item 42` share one answer.
-    return _may_tell(name.encode(errors="replace").translate(ZEROS))
+    return Distance.BARE + order.index(text) / 10 if text in order else distance(name, role)
 
 
 @lru_cache(4096)
-def _may_tell(masked: bytes) -> bool:
-    name = masked.decode()
-    if ROW_LABELS.fullmatch(name) or "/" in name or "\\" in name:
+def is_telling(name: str) -> bool:
+    """Whether a name could mark its column as anything but one of a matrix's."""
+    if ROW_LABELS.fullmatch(name) or "/" in name or "\\" in name or words(name)[-1:] == ("id",):
         return True
-    parts = words(name)
-    if _known_words().isdisjoint((*parts, "".join(parts))):
-        return False
-    ids = parts[-1] == "id" or stand_in(name, "user") is not None
-    return ids or is_choice(name) or any(standing(name, role) is not None for role in NAMES)
-
-
-@lru_cache
-def _known_words() -> set[str]:
-    others = PREDICTED, PREDICTABLE, CHOICE_WORDS, ORDINALS.split(), ("st", "nd", "rd", "th")
-    ids = ID_ENDINGS, NAME_ENDINGS, ("emailaddress", "fullname", "your")
-    return set().union(*map(_groups, NAMES), *LOOSE_WORDS.values(), *others, *ids)
+    return id_distance(name, "user") < Distance.NO_FIT or is_choice(name) or fits(name, *NAMES)
 
 
 def made_up(names: list[str]) -> bool:

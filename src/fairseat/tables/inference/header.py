@@ -1,44 +1,45 @@
-"""Where a sheet's table begins. A row is a title or a header only on evidence."""
+"""Where a sheet's table begins, and whether with a header. A row is left out only on evidence."""
 
 import re
 import statistics
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 
 from fairseat.errors import quoted
-from fairseat.tables.grid import Column, Grid, Sheet, counted
+from fairseat.tables.grid import Column, Grid, Sheet, how_many
 from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.inference.first_row import is_header
+from fairseat.tables.inference.column_names import Distance, distance, fits, id_distance, plain
 from fairseat.tables.layout import USERS, Wanted
 
 TITLE_ROWS = 100
 
 
-def grid_of(sheet: Sheet, request: Wanted) -> Grid:
-    head, said = [row[: cell_kinds.WIDE] for row in sheet.head], request.options.header
-    if said is not False and (stacked := _below_stacked_header(sheet, request)):
+def grid_of(sheet: Sheet, wanted: Wanted) -> Grid:
+    head, said = [row[: cell_kinds.WIDE] for row in sheet.head], wanted.options.header
+    if said is not False and (stacked := _below_stacked_header(sheet, wanted)):
         return stacked
-    if said is not False and (at := _named_row(head, request)) is not None:
+    if said is not False and (at := _named_row(head, wanted)) is not None:
         # In a list of users, a title directly above the header may be somebody's id.
-        unsure = request.layout == USERS and at > 0 and any(head[at - 1])
-        return grid_from(sheet, at, True, *_title_doubts(head[:at] if unsure else []))
-    start = _first_row(head, request)
-    header, doubt = (
-        (said, "") if said is not None else is_header(replace(sheet, head=head), start, request)
-    )
-    doubts = [doubt] * bool(doubt) + ([] if header else _title_doubts(head[:start]))
-    return grid_from(sheet, start, header, *doubts)
+        unsure = wanted.layout == USERS and at > 0 and any(head[at - 1])
+        return grid_from(sheet, at, True, *_title_warnings(head[:at] if unsure else []))
+    start = _first_row(head, wanted)
+    header, sure = (said, True) if said is not None else _judge(head[start:], sheet, wanted)
+    warnings = [] if header else _title_warnings(head[:start])
+    if not sure:
+        line, advice = quoted(",".join(head[start])), wanted.how("header", not header)
+        taken = "a header" if header else "data"
+        warnings.insert(0, f"took the line {line} for {taken}. If it is not, say so with {advice}")
+    return grid_from(sheet, start, header, *warnings)
 
 
-def _title_doubts(rows: list[list[str]]) -> list[str]:
+def _title_warnings(rows: list[list[str]]) -> list[str]:
     titles = [" ".join(row).strip() for row in rows if any(row) and not _comment(row)]
-    return [
-        f"took {counted(len(titles), 'line')} at the top for a title: {quoted(title)}"
-        for title in titles[:1]
-    ]
+    lines = how_many(len(titles), "line")
+    return [f"took {lines} at the top for a title: {quoted(titles[0])}"] if titles else []
 
 
-def grid_from(sheet: Sheet, start: int, header: bool, *doubts: str) -> Grid:
+def grid_from(sheet: Sheet, start: int, header: bool, *warnings: str) -> Grid:
     """The table whose first row, its header or not, is `start`."""
     top = sheet.head[start] if start < len(sheet.head) else []
     rows = [row for row in sheet.head[start + header :] if any(row)]
@@ -53,71 +54,66 @@ def grid_from(sheet: Sheet, start: int, header: bool, *doubts: str) -> Grid:
         partial(sheet.load, start + header, width),
         typed_by_hand=True,
         decimal_comma=sheet.decimal_comma,
-        notes=(f"skipped {counted(titles, 'line')} above the table",) if titles else (),
-        doubts=doubts,
+        notes=(f"skipped {how_many(titles, 'line')} above the table",) if titles else (),
+        warnings=warnings,
     )
 
 
-def _below_stacked_header(sheet: Sheet, request: Wanted) -> Grid | None:
+def _below_stacked_header(sheet: Sheet, wanted: Wanted) -> Grid | None:
     """pandas heads some pivot tables with three rows: `,score,score`, `item,1,2` and `user,,`."""
-    if len(request.ids) < 2 or len(sheet.head) < 4 or not all(sheet.head[:3]):
+    if len(wanted.ids) < 2 or len(sheet.head) < 4 or not all(sheet.head[:3]):
         return None
     values, labels, rows = sheet.head[:3]
     if values[0] or len(set(values) - {""}) != 1 or _width(labels) < 3 or _width(rows) != 1:
         return None
-    if any(column_names.standing(rows[0], role) is not None for role in request.ids):
-        head = [[], [], [rows[0], *labels[1:]], *sheet.head[3:]]
-        return grid_from(replace(sheet, head=head), 2, True)
-    return None
+    head = [[], [], [rows[0], *labels[1:]], *sheet.head[3:]]
+    return grid_from(replace(sheet, head=head), 2, True) if fits(rows[0], *wanted.ids) else None
 
 
-def _named_row(head: list[list[str]], request: Wanted) -> int | None:
+def _named_row(head: list[list[str]], wanted: Wanted) -> int | None:
     """The first row that names every role, unless there is data above it."""
     for at, row in enumerate(head[:TITLE_ROWS]):
         cells = [cell for cell in row if cell and not cell_kinds.number(cell)]
-        if cells and _names_all(cells, request) and not _all_known(row, request):
+        if cells and _names_all(cells, wanted) and not _all_known(row, wanted):
             return at
-        if _is_data(row, head[at + 1 : at + 4], request):
+        if _is_data(row, head[at + 1 : at + 4], wanted):
             break
     return None
 
 
-def _names_all(cells: list[str], request: Wanted) -> bool:
+def _names_all(cells: list[str], wanted: Wanted) -> bool:
     def names_it(cell: str, role: str) -> bool:
-        if isinstance(chosen := request.options.columns.get(role), str):
-            return column_names.plain(cell) == column_names.plain(chosen)
-        best = column_names.standing(cell, role)
-        if len(request.ids) == 1 and role in request.ids and best is None:
-            best = column_names.stand_in(cell, role)
-        if role == "score" and best is None:
-            best = column_names.standing(cell, "rank")
-        return best is not None
+        if isinstance(chosen := wanted.options.columns.get(role), str):
+            return plain(cell) == plain(chosen)
+        if wanted.ids == [role]:
+            return id_distance(cell, role) < Distance.NO_FIT
+        return fits(cell, role) or (role == "score" and fits(cell, "rank"))
 
-    found = [{cell for cell in cells if names_it(cell, role)} for role in request.layout.required]
+    found = [{cell for cell in cells if names_it(cell, role)} for role in wanted.layout.required]
     return all(found) and len(set().union(*found)) >= len(found)
 
 
-def _all_known(row: list[str], request: Wanted) -> bool:
-    """Whether a list of users has a user here, however much `guest` looks like a header."""
+def _all_known(row: list[str], wanted: Wanted) -> bool:
+    """Whether a list of users has a user here, even one called `guest`."""
     cells = [cell for cell in row if cell]
-    return request.layout == USERS and request.count_known(cells) == len(cells)
+    return wanted.layout == USERS and wanted.count_known(cells) == len(cells)
 
 
-def _is_data(row: list[str], following: list[list[str]], request: Wanted) -> bool:
-    if request.layout == USERS:
-        if request.known is not None:
-            return request.count_known([cell for cell in row if cell][:1]) > 0
+def _is_data(row: list[str], following: list[list[str]], wanted: Wanted) -> bool:
+    if wanted.layout == USERS:
+        if wanted.known is not None:
+            return wanted.count_known([cell for cell in row if cell][:1]) > 0
         # With no ids to go by, only a blank line or a header such as `user` marks a title.
-        later = [column_names.standing(cell, "user") for other in following for cell in other]
-        return any(row) and all(map(any, following)) and 0 not in later
+        later = [distance(cell, "user") for other in following for cell in other]
+        return any(row) and all(map(any, following)) and Distance.SUREST not in later
     # Lines such as `Exported,2024` are no table, so it takes several alike.
-    widths = {_width(one) if _could_be_data(one, request) else 0 for one in [row, *following]}
-    return len(widths) == 1 and 0 not in widths and len(request.layout.required) > 2
+    widths = {_width(one) if _could_be_data(one, wanted) else 0 for one in [row, *following]}
+    return len(widths) == 1 and 0 not in widths and len(wanted.layout.required) > 2
 
 
-def _could_be_data(row: list[str], request: Wanted) -> bool:
+def _could_be_data(row: list[str], wanted: Wanted) -> bool:
     cells = [cell for cell in row if cell]
-    enough = len(cells) >= len(request.layout.required)
+    enough = len(cells) >= len(wanted.layout.required)
     return enough and not _comment(row) and any(map(cell_kinds.number, cells[1:]))
 
 
@@ -126,6 +122,7 @@ def _comment(row: list[str]) -> bool:
 
 
 def _width(row: list[str]) -> int:
+    """Up to the last cell that is filled."""
     return next((at for at in range(len(row), 0, -1) if row[at - 1]), 0) if any(row) else 0
 
 
@@ -133,7 +130,7 @@ def _usual_width(rows: list[list[str]]) -> int:
     return max(statistics.multimode(map(_width, rows)))
 
 
-def _first_row(head: list[list[str]], request: Wanted) -> int:
+def _first_row(head: list[list[str]], wanted: Wanted) -> int:
     """The first row that is no title: one cell, a comment, or a short line above a blank one."""
     rows = [row for row in head if any(row)]
     width = _usual_width(rows) if rows else 0
@@ -144,22 +141,20 @@ def _first_row(head: list[list[str]], request: Wanted) -> int:
             continue
         if not below:
             return at
-        if request.layout == USERS:
-            if any(head[at + 1]) or request.known is None or request.count_known(cells):
+        if wanted.layout == USERS:
+            if any(head[at + 1]) or wanted.known is None or wanted.count_known(cells):
                 return at
             continue
         if _comment(row) and not _names_columns(row, below):
             continue
         comes_again = any(other[0] == row[0] for other in below) and bool(row[0])
-        set_apart = (
-            not any(head[at + 1]) and _width(row) < width and not cell_kinds.number(cells[0])
-        )
-        if comes_again or width < 2 or request.count_known(cells[:1]):
+        apart = not any(head[at + 1]) and _width(row) < width and not cell_kinds.number(cells[0])
+        if comes_again or width < 2 or wanted.count_known(cells[:1]):
             return at
         # A row such as `Who,Courses,,` only groups the names below it.
         words = not any(map(cell_kinds.number, cells + below[0]))
         groups = words and len(cells) < sum(map(bool, below[0])) and not row[-1]
-        if len(cells) > 1 and not (set_apart or groups):
+        if len(cells) > 1 and not (apart or groups):
             return at
     return 0
 
@@ -168,3 +163,79 @@ def _names_columns(row: list[str], below: list[list[str]]) -> bool:
     """Whether a comment is the header, or a row whose id begins like one."""
     alike = not _comment(below[0]) and _width(row) == _width(below[0]) > 1
     return alike and len(row[0].split()) == 2
+
+
+def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, bool]:
+    """Whether a first row that does not name the roles is a header, and whether that is certain."""
+    if not any(map(any, head)):
+        return False, True
+    row, rows = head[0], [row for row in head[1:] if any(row)]
+    below = [[one[at] if at < len(one) else "" for one in rows] for at in range(len(row))]
+    numbers = [str(at + 1) for at in range(len(row))]
+    by_name = any(str(one) not in numbers for one in wanted.options.columns.values())
+    if by_name or sheet.row_names or wanted.options.shape in ("matrix", "transposed"):
+        return True, True
+    if column_names.made_up(row):
+        return _judge_made_up(row, below, wanted)
+    if wanted.layout == USERS:
+        if wanted.count_known(row):
+            return False, distance(row[0], "user") > Distance.SURE
+        header = sum(map(any, below)) > 1 and any(map(wanted.count_known, below))
+        return header, not header or not row[0]
+    if wanted.count_known(row[:1]):
+        return False, True
+    if len({cell for cell in row if column_names.is_choice(cell)}) > 1:
+        return True, True
+    if any(map(cell_kinds.number, row)):
+        return _judge_numbers(row, below, wanted) if len(wanted.ids) > 1 else (False, True)
+    if any(cell and cell in cells for cell, cells in zip(row, below, strict=True)):
+        return False, True
+    # A word above the last column of numbers, which in data would be the value.
+    over_numbers = [row[at] for at, cells in enumerate(below) if cell_kinds.numbers(cells)]
+    if over_numbers and not cell_kinds.missing(over_numbers[-1]):
+        return True, True
+    named = [cell for cell in row if any(_names_exactly(cell, role) for role in column_names.NAMES)]
+    empty = not any(map(any, below))
+    return (row[0] in named or len(named) > 1 or empty) and not cell_kinds.missing(row[-1]), True
+
+
+def _names_exactly(cell: str, role: str) -> bool:
+    bare = Distance.BARE <= id_distance(cell, "user") < Distance.LOOSE
+    return bare or distance(cell, role) < Distance.VAGUE
+
+
+def _judge_numbers(row: list[str], below: list[list[str]], wanted: Wanted) -> tuple[bool, bool]:
+    """Numbers in the first row are data, unless they are the ids of a matrix's columns."""
+    corner, *labels = row
+    labels = [label for label in labels if label]
+    if len(labels) < 2 or len(wanted.options.columns) > 1 or wanted.options.shape == "rows":
+        return False, True
+    unique = cell_kinds.distinct(labels) and cell_kinds.distinct([corner, *below[0]])
+    if cell_kinds.number(corner) or not unique:
+        return "\\" in corner and not any("\\" in cell for cell in below[0]), True
+    steps = re.split(r"\s*[\\/]\s*", corner)
+    known = any(_names_exactly(step, role) for step in steps for role in wanted.ids)
+    if known and (len(steps) > 1 or column_names.is_id(corner)):
+        return True, True
+    if len(row) <= len(wanted.layout.required + wanted.layout.optional):
+        # `guest,1,5` is more likely a user's score than `user,1,2` is.
+        header = (known or not corner) and cell_kinds.rising(labels)
+        values = cell_kinds.fractions(below[1])
+        surely_users = distance(corner, "user") == Distance.SUREST
+        return header and (values or surely_users), values or not header
+    cells = {cell for column in below[1:] for cell in column}
+    apart = len(cells & set(labels)) < len(labels) / 2 and not cell_kinds.fractions(labels)
+    return known or not corner or apart, known or not corner or not apart
+
+
+def _judge_made_up(row: list[str], below: list[list[str]], wanted: Wanted) -> tuple[bool, bool]:
+    """pandas writes the header 0,1,2 over unnamed columns, but that is also user 0's score."""
+    if wanted.known is not None:
+        return not wanted.count_known(row[:1]) or row[0] in below[0], True
+    if not all(cell.isdecimal() for cell in row):
+        return row[0] not in below[0], True
+    if any(cells and not any(cell.isdecimal() for cell in cells) for cells in below):
+        return True, True
+    # In data, user 0 would have more rows, as the other users do.
+    rows_each = Counter(below[0])
+    return "0" not in rows_each and len(rows_each) < len(below[0]), False

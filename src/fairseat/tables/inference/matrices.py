@@ -5,17 +5,19 @@ from collections import Counter
 
 from fairseat.tables.grid import Column, Grid
 from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.inference.roles import chosen_columns, is_time, row_ids, standing
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import RATINGS, SCORES, Wanted
+from fairseat.tables.inference.column_names import ROW_LABELS, Distance, fits, id_distance, is_id
+from fairseat.tables.inference.roles import chosen_columns, column_distance, is_time, row_ids
+from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 
 # How Google Forms and Qualtrics head the columns of one question.
 QUESTIONS = (r"(.*?) ?\[(.+)\]", r"((?:\S+ ){2,}?)- (.+)")
+ID_WITHIN = 6  # The rows' ids are in one of so many first columns, or in the last.
+FEW = 20  # columns, which speak for all of a matrix
 
 
-def matrix_plan(grid: Grid, request: Wanted, judged: list[int]) -> Interpretation | None:
-    said, chosen = request.options.shape, chosen_columns(grid, request)
-    if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(request.ids)):
+def as_matrix(grid: Grid, wanted: Wanted, judged: list[int]) -> Interpretation | None:
+    said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
+    if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids)):
         return None
     turned = said == "transposed" or (not said and _has_services_in_rows(grid, chosen))
     role = "service" if turned else "user"
@@ -23,26 +25,26 @@ def matrix_plan(grid: Grid, request: Wanted, judged: list[int]) -> Interpretatio
     asides = {ids, *(at for at in judged if not _holds_values(grid, at, role))}
     spread = [at for at in range(len(grid.columns)) if at not in asides]
     question, labels = _without_question(
-        {at: grid.columns[at].name or str(count) for count, at in enumerate(spread, 1)}
+        {at: grid.names[at] or str(count) for count, at in enumerate(spread, 1)}
     )
-    if not labels or not (said or _is_evident(grid, request, ids, list(labels), role, judged)):
+    if not labels or not (said or _is_evident(grid, wanted, ids, list(labels), role, judged)):
         return None
     asked = bool({"rank", "ranking", "order"} & set(column_names.words(question)))
-    spelt = any(cell_kinds.ordinals(grid.columns[at].sample) for at in judged if at in labels)
-    ranks = request.layout == SCORES and (request.options.ranks or asked or spelt)
-    doubts = []
+    spelt = any(cell_kinds.ordinals(grid.samples[at]) for at in judged if at in labels)
+    ranks = wanted.layout == SCORES and (wanted.options.ranks or asked or spelt)
+    warnings = []
     if not said and role not in chosen and not _says_whose(grid.columns[ids], role):
-        doubts.append(
+        warnings.append(
             f"took this for a matrix with a row for each {role}. If it is not, say what it is, as "
-            f"in {request.how('shape', 'matrix' if turned else 'transposed')}"
+            f"in {wanted.how('shape', 'matrix' if turned else 'transposed')}"
         )
-    doubts += [
+    warnings += [
         f"left out {grid.label(at)}, which holds words where the matrix has numbers"
         for at in range(min(labels), max(labels))
-        if at not in labels and at != ids and cell_kinds.words(grid.columns[at].sample)
+        if at not in labels and at != ids and cell_kinds.words(grid.samples[at])
     ]
     shape = "transposed" if turned else "matrix"
-    return Interpretation(grid, shape, {role: ids}, ranks, tuple(doubts), labels)
+    return Interpretation(grid, shape, {role: ids}, ranks, labels, warnings=warnings)
 
 
 def _rows_name(column: Column) -> str:
@@ -51,38 +53,33 @@ def _rows_name(column: Column) -> str:
 
 
 def _says_whose(column: Column, role: str) -> bool:
-    name = _rows_name(column)
-    return (
-        column_names.standing(name, role) is not None
-        or column_names.stand_in(name, role) is not None
-    )
+    return id_distance(_rows_name(column), role) < Distance.NO_FIT
 
 
 def _has_services_in_rows(grid: Grid, chosen: dict[str, int]) -> bool:
     if chosen:
         return "service" in chosen
     first, last = grid.columns[0], grid.columns[-1]  # Parquet has pandas' index last.
-    if any(column_names.standing(_rows_name(one), "user") is not None for one in (first, last)):
+    if any(fits(_rows_name(one), "user") for one in (first, last)):
         return False
-    return column_names.standing(_rows_name(first), "service") is not None or (
-        standing(last, "service") in (1, 2) and not cell_kinds.marks(last.sample)
-    )
+    named = column_distance(last, "service") <= Distance.LIKELY
+    return (named and not cell_kinds.marks(last.sample)) or fits(_rows_name(first), "service")
 
 
 def _id_column(grid: Grid, role: str) -> int:
     width = len(grid.columns)
-    ends = sorted({*range(min(width, 6)), width - 1})
+    ends = sorted({*range(min(width, ID_WITHIN)), width - 1})
     named = [at for at in ends if _describes_row(grid.columns[at], role, at in (0, width - 1))]
-    labels = [at for at in ends if column_names.ROW_LABELS.fullmatch(grid.columns[at].name)]
+    labels = [at for at in ends if ROW_LABELS.fullmatch(grid.names[at])]
     others = [at for at in ends if not is_time(grid.columns[at])]
     found = row_ids(grid, role, named)
-    filled = [at for at in labels + others if any(grid.columns[at].sample)]
+    filled = [at for at in labels + others if any(grid.samples[at])]
     return (filled or [0])[0] if found is None else found
 
 
 def _describes_row(column: Column, role: str, at_end: bool = False) -> bool:
     """`ID` and `Email` are no services, but `Player` in the midst of numbers may be one."""
-    sure = column_names.is_id(column.name) or not cell_kinds.numbers(column.sample)
+    sure = is_id(column.name) or not cell_kinds.numbers(column.sample)
     return _says_whose(column, role) and (sure or (at_end and cell_kinds.distinct(column.sample)))
 
 
@@ -90,7 +87,7 @@ def _holds_values(grid: Grid, at: int, role: str) -> bool:
     column = grid.columns[at]
     if column.listed or is_time(column) or _describes_row(column, role):
         return False
-    if grid.named and column_names.ROW_LABELS.fullmatch(column.name):
+    if grid.named and ROW_LABELS.fullmatch(column.name):
         return False
     return not cell_kinds.words(column.sample) or cell_kinds.ordinals(column.sample)
 
@@ -107,45 +104,47 @@ def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:
 
 
 def _is_evident(
-    grid: Grid, request: Wanted, ids: int, spread: list[int], role: str, judged: list[int]
+    grid: Grid, wanted: Wanted, ids: int, spread: list[int], role: str, judged: list[int]
 ) -> bool:
     """One row for each id, and several columns of like numbers, whose names are no roles."""
     corner, columns = grid.columns[ids], [grid.columns[at] for at in spread]
-    if len(columns) < 2 or any(cell_kinds.times(column.sample) for column in columns[:20]):
+    if len(columns) < 2 or any(cell_kinds.times(column.sample) for column in columns[:FEW]):
         return False
-    if column_names.made_up([column.name for column in grid.columns]):
+    if column_names.made_up(grid.names):
         # `,0,1,2` is a matrix only if it cannot be users, services and values.
-        most = len(request.layout.required + request.layout.optional)
+        most = len(wanted.layout.required + wanted.layout.optional)
         values = len(columns) > most or any(cell_kinds.fractions(one.sample) for one in columns[:2])
-        return values and bool(column_names.ROW_LABELS.fullmatch(corner.name))
+        return values and bool(ROW_LABELS.fullmatch(corner.name))
     if "\\" in corner.name or all(cell_kinds.number(column.name) for column in columns):
         return True
     others = [grid.columns[at] for at in judged if at != ids]
-    telling = sum(_suggests_rows(column, request, role, len(columns)) for column in others)
+    telling = sum(_suggests_rows(column, wanted, role, len(columns)) for column in others)
+    # Among many services, one in ten may be called like a role.
     if len(columns) < 10 * telling or not _on_one_scale(columns):
         return False
     rows = cell_kinds.filled(corner.sample)
     if _says_whose(corner, role):
-        enough = len(columns) > 2 or request.layout != RATINGS
+        enough = len(columns) > 2 or wanted.layout != RATINGS
         return enough and len(set(rows)) > 0.6 * len(rows)  # Some may have answered twice.
-    unnamed = bool(column_names.ROW_LABELS.fullmatch(corner.name))
+    unnamed = bool(ROW_LABELS.fullmatch(corner.name))
     return cell_kinds.distinct(rows) and (cell_kinds.words(rows) if unnamed else len(columns) > 2)
 
 
-def _suggests_rows(column: Column, request: Wanted, role: str, width: int) -> bool:
-    """Whether a name is that of a role. Among several columns of marks, `Ledger` is a service."""
+def _suggests_rows(column: Column, wanted: Wanted, role: str, width: int) -> bool:
+    """Whether a name is that of a role. Among several columns of marks, `Book` is a service."""
     if _says_whose(column, role):
         return False
-    other = standing(column, "user" if role == "service" else "service")
-    values = [standing(column, one) for one in (request.layout.required[-1], "rank")]
-    if column_names.words(column.name)[-1:] == ("id",) or any(
-        one in (0, 1, 2, 3) for one in values
-    ):
+    other = column_distance(column, "user" if role == "service" else "service")
+    value = min(column_distance(column, one) for one in (wanted.layout.required[-1], "rank"))
+    ends_in_id = column_names.words(column.name)[-1:] == ("id",)
+    if ends_in_id or value <= Distance.POSSIBLE or other <= Distance.SURE:
         return True
-    return other in (0, 1) or (other == 2 and (width < 3 or cell_kinds.words(column.sample)))
+    return other == Distance.LIKELY and (width < 3 or cell_kinds.words(column.sample))
 
 
 def _on_one_scale(columns: list[Column]) -> bool:
     """Large whole numbers beside small ones are ids beside values."""
-    large = [cell_kinds.mostly(re.compile(r"\d{4,}").fullmatch, one.sample) for one in columns[:20]]
-    return not any(large) or not any(cell_kinds.marks(one.sample) for one in columns[:20])
+    large = [
+        cell_kinds.mostly(re.compile(r"\d{4,}").fullmatch, one.sample) for one in columns[:FEW]
+    ]
+    return not any(large) or not any(cell_kinds.marks(one.sample) for one in columns[:FEW])

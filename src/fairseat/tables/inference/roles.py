@@ -1,17 +1,18 @@
-"""Which columns have a claim to a role, whatever the table's shape."""
+"""What all shapes share in giving columns their roles: the user's choices, and whose row it is."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from fairseat.errors import InputError, name_some, quoted
 from fairseat.tables.grid import Column, Grid, NoFit
 from fairseat.tables.inference import cell_kinds, column_names
+from fairseat.tables.inference.column_names import Distance, distance, fits, id_distance, plain
 from fairseat.tables.layout import ID_ROLES, Wanted
 
 
-def chosen_columns(grid: Grid, request: Wanted) -> dict[str, int]:
+def chosen_columns(grid: Grid, wanted: Wanted) -> dict[str, int]:
     """The columns that the user has chosen."""
     found: dict[str, int] = {}
-    for role, choice in request.options.columns.items():
+    for role, choice in wanted.options.columns.items():
         at = _column_called(grid, choice)
         if at is None:
             raise NoFit(
@@ -29,13 +30,9 @@ def _column_called(grid: Grid, choice: str | int) -> int | None:
     position = int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(grid.columns) else None
     if isinstance(choice, int) and position is not None:
         return position
-    spellings: list[Callable[[str], str]] = [
-        str,
-        column_names.plain,
-        lambda name: column_names.plain(name.rpartition(".")[2]),  # a nested field by its own name
-    ]
-    for spelt in spellings:
-        found = [at for at, one in enumerate(grid.columns) if spelt(one.name) == spelt(text) != ""]
+    # A nested field also goes by its own name.
+    for spelt in (str, plain, lambda name: plain(name.rpartition(".")[2])):
+        found = [at for at, name in enumerate(grid.names) if spelt(name) == spelt(text) != ""]
         if len(found) > 1:
             raise InputError(
                 f"{grid.where}: columns {found[0] + 1} and {found[1] + 1} are both called "
@@ -46,42 +43,47 @@ def _column_called(grid: Grid, choice: str | int) -> int | None:
     return position
 
 
-def standing(column: Column, role: str) -> float | None:
-    """As `names.standing`. A nested column goes by its own name, or by what holds it."""
+def column_distance(column: Column, role: str) -> float:
+    """As `distance`. A nested column goes by its own name, or by that of what holds it."""
     own, *outer = column.name.split(".")[::-1] if column.nested else [column.name]
     if own in ("key", "value") and outer and column.listed:  # a mapping of services to values
-        held = [column_names.standing(outer[0], one) for one in ("service", "score", "rating")]
-        fits = role == "service" if own == "key" else role in ("score", "rating")
-        return column_names.VAGUE - any(one is not None for one in held) if fits else None
+        if role not in (("service",) if own == "key" else ("score", "rating")):
+            return Distance.NO_FIT
+        return Distance.NAMED if fits(outer[0], "service", "score", "rating") else Distance.VAGUE
     if own == "id" and outer:
-        return column_names.standing(outer[0], role) if role in ID_ROLES else None
-    return column_names.standing(own, role)
+        return distance(outer[0], role) if role in ID_ROLES else Distance.NO_FIT
+    return distance(own, role)
+
+
+def distances(grid: Grid, role: str, among: list[int], only_id: bool = False) -> dict[int, float]:
+    """The columns whose names fit a role, nearest first. `only_id` is as for `id_distance`."""
+    found = {at: column_distance(grid.columns[at], role) for at in among}
+    if only_id:
+        found |= {
+            at: id_distance(grid.names[at], role) for at in among if found[at] == Distance.NO_FIT
+        }
+    return {
+        at: found[at] for at in sorted(found, key=found.__getitem__) if found[at] < Distance.NO_FIT
+    }
 
 
 def is_time(column: Column) -> bool:
-    return standing(column, "time") is not None or cell_kinds.dates(column.sample)
+    return column_distance(column, "time") < Distance.NO_FIT or cell_kinds.dates(column.sample)
 
 
 def row_ids(grid: Grid, role: str, among: list[int]) -> int | None:
     """The column that says whose row it is, in a table with one row for each."""
-    claims = {}
-    for at in among:
-        column = grid.columns[at]
-        best = standing(column, role)
-        if best is None:
-            best = column_names.stand_in(column.name, role)
-        if (
-            column.name == "ID"
-            and cell_kinds.rising(column.sample)
-            and any(map(is_time, grid.columns))
-        ):
-            best = column_names.VAGUE + 1  # Microsoft Forms numbers its responses.
+    found = distances(grid, role, among, only_id=True)
+    for at in list(found):
+        numbered = grid.names[at] == "ID" and cell_kinds.rising(grid.samples[at])
+        if numbered and any(map(is_time, grid.columns)):
+            found[at] = Distance.VAGUE + 1  # Microsoft Forms numbers its responses.
         # A form that does not know who answered leaves the column empty, or writes "anonymous".
-        if best is not None and set(column.sample) not in ({""}, {"anonymous"}):
-            claims[at] = best
-    if claims:
-        return min(claims, key=claims.__getitem__)
-    rest = [at for at in among if any(grid.columns[at].sample) and not is_time(grid.columns[at])]
+        if set(grid.samples[at]) in ({""}, {"anonymous"}):
+            del found[at]
+    if found:
+        return min(found, key=found.__getitem__)
+    rest = [at for at in among if any(grid.samples[at]) and not is_time(grid.columns[at])]
     return rest[0] if len(rest) == 1 else None
 
 
@@ -91,16 +93,16 @@ def listing(grid: Grid) -> str:
     return name_some([cell[:40] for cell in cells if cell], 12)
 
 
-def none_for(grid: Grid, request: Wanted, found: Collection[str]) -> NoFit:
-    lacking = [role for role in request.layout.required if role not in found]
+def none_for(grid: Grid, wanted: Wanted, found: Collection[str]) -> NoFit:
+    lacking = [role for role in wanted.layout.required if role not in found]
     usual = [f"{role} ({column_names.examples(role)} ...)" for role in lacking]
-    advice = f"Say which with {request.how_to_choose(lacking[0])}"
+    advice = f"Say which with {wanted.how_to_choose(lacking[0])}"
     if "score" in lacking:
-        advice += f"; ranks, where 1 is best, take {request.how_to_choose('rank')}"
+        advice += f"; ranks, where 1 is best, take {wanted.how_to_choose('rank')}"
     if lacking == ["rating"]:
         advice += ". Clicks or purchases alone are no ratings"
-    elif len(request.ids) > 1 and len(lacking) > 1 and request.options.caller != "python":
-        advice += f". A table with one row for each user takes {request.how('shape', 'SHAPE')}"
+    elif len(wanted.ids) > 1 and len(lacking) > 1 and wanted.options.caller != "python":
+        advice += f". A table with one row for each user takes {wanted.how('shape', 'SHAPE')}"
     return NoFit(
         f"{grid.where}: found no column for {' or '.join(usual)} among {listing(grid)}. {advice}"
     )

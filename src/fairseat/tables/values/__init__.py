@@ -1,1 +1,1 @@
-"""The last stage: the whole table, read as planned, checked and reported."""
+"""The last stage: the whole table, read as interpreted, checked and reported."""

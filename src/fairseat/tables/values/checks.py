@@ -7,33 +7,34 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairseat.errors import InputError, quoted, shortened
-from fairseat.tables.grid import SAMPLE_ROWS, counted
-from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import RATINGS, SCORES, Wanted
+from fairseat.tables.grid import SAMPLE_ROWS, how_many
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.inference.column_names import Distance, distance, fits, plain
+from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.rows import Rows
 
 SPREADSHEET_ERROR = r"^(#(NAME\?|REF!|VALUE!|DIV/0!|N/A|NUM!|NULL!|SPILL!)|#¿NOMBRE\?|#NOME?\?)$"
 ROUNDED_BY_SPREADSHEET = r"^\d([.,]\d+E\+\d+|([.,]\d+)?[eE]\+[12]\d)$"
+HOME_MADE_MASK = -9999  # From here down, a score far below the rest may be meant as -inf.
 SUMMARY_ROWS = ("total", "totals", "grand total", "sum", "average", "mean", "capacity")
 
 
-def doubts_about(rows: Rows, plan: Interpretation, request: Wanted) -> Iterator[str]:
-    """Warnings. What leaves no doubt raises InputError."""
+def check_content(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> Iterator[str]:
+    """Yields warnings. What is certainly wrong raises InputError."""
     for role, ids in rows.ids.items():
-        yield from _about_ids(rows, role, ids, plan.grid.in_memory)
-    where = plan.grid.where
-    if plan.shape in ("matrix", "transposed"):
-        (role,) = plan.columns
+        yield from _about_ids(rows, role, ids, interpretation.grid.in_memory)
+    where = interpretation.grid.where
+    if interpretation.shape in ("matrix", "transposed"):
+        (role,) = interpretation.columns
         if (last := rows.ids[role].text[-1].as_py()).lower() in SUMMARY_ROWS:
             yield f"{where}: took the row {quoted(last)} for a {role}. If it is none, delete it"
-        if plan.ranks and rows.values.min() == 0:
+        if interpretation.ranks and rows.values.min() == 0:
             yield f"{where}: took 0 for the best rank. If it means not ranked, leave it empty"
-    if request.layout == RATINGS:
-        yield from (f"{where}: {doubt}" for doubt in _about_ratings(rows, plan, request))
-    elif request.layout == SCORES and not plan.ranks:
-        yield from (f"{where}: {doubt}" for doubt in _about_scores(rows, plan, request))
+    if wanted.layout == RATINGS:
+        yield from (f"{where}: {one}" for one in _about_ratings(rows, interpretation, wanted))
+    elif wanted.layout == SCORES and not interpretation.ranks:
+        yield from (f"{where}: {one}" for one in _about_scores(rows, interpretation, wanted))
 
 
 def _about_ids(rows: Rows, role: str, ids: Numbered, in_memory: bool) -> Iterator[str]:
@@ -64,7 +65,7 @@ def _about_ids(rows: Rows, role: str, ids: Numbered, in_memory: bool) -> Iterato
     for row in rounded[:1]:
         yield (
             f"{rows.place(row)}: the {role} {shortened(ids.text[ids.numbers[row]])} looks like a "
-            f"long id that {by} has rounded ({counted(len(rounded), 'such row')}); different ids "
+            f"long id that {by} has rounded ({how_many(len(rounded), 'such row')}); different ids "
             "may have become one"
         )
 
@@ -75,9 +76,9 @@ def _are_times(values: np.ndarray) -> bool:
     return days or all(map(cell_kinds.EPOCH.fullmatch, ends))
 
 
-def _about_ratings(rows: Rows, plan: Interpretation, request: Wanted) -> Iterator[str]:
-    values, where = rows.values, plan.grid.where
-    advice = f"If another column has the ratings, name it with {request.how_to_choose('rating')}"
+def _about_ratings(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> Iterator[str]:
+    values, where = rows.values, interpretation.grid.where
+    advice = f"If another column has the ratings, name it with {wanted.how_to_choose('rating')}"
     if values.min() == values.max():
         raise InputError(
             f"{where}: all ratings are equal ({values[0]:g}), so nothing can be predicted from "
@@ -87,34 +88,27 @@ def _about_ratings(rows: Rows, plan: Interpretation, request: Wanted) -> Iterato
         raise InputError(
             f"{where} holds no ratings: values such as {values[0]:.0f} are times. {advice}"
         )
-    if plan.spread and (values == 0).mean() > 0.5:
+    if interpretation.spread and (values == 0).mean() > 0.5:
         yield "most cells are 0, and count as ratings. If 0 means not rated, leave them empty"
     services = rows.ids["service"]
-    if len(values) >= len(services.text) + 30:
+    if len(values) >= len(services.text) + 30:  # With fewer repeats, it could be chance.
         last = np.zeros(len(services.text))
         last[services.numbers] = values
         if (last[services.numbers] == values).all():
             yield f"each service has one rating throughout, as if it were its average. {advice}"
 
 
-def _about_scores(rows: Rows, plan: Interpretation, request: Wanted) -> Iterator[str]:
-    values, chosen = rows.values, "score" in request.options.columns
-    at = plan.columns.get("score")
-    called_rank = (
-        at is not None and column_names.standing(plan.grid.columns[at].name, "rank") is not None
-    )
-    if (called_rank or not chosen) and _run_from_one(rows, plan):
-        how = request.how("ranks") if at is None else request.how_to_choose("rank", at + 1)
+def _about_scores(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> Iterator[str]:
+    grid, values, chosen = interpretation.grid, rows.values, "score" in wanted.options.columns
+    at, name = interpretation.columns.get("score"), interpretation.name("score")
+    if (fits(name, "rank") or not chosen) and _run_from_one(rows, name):
+        how = wanted.how("ranks") if at is None else wanted.how_to_choose("rank", at + 1)
         first = int(values.min())
-        if (
-            not chosen
-            and at is not None
-            and "pref" in column_names.plain(plan.grid.columns[at].name)
-        ):
+        if not chosen and at is not None and "pref" in plain(name):
             raise InputError(
-                f"{plan.grid.where}: each user's values in {plan.grid.label(at)} run {first} to k. "
+                f"{grid.where}: each user's values in {grid.label(at)} run {first} to k. "
                 f"If {first} is best, say so with {how}; if the highest is, with "
-                f"{request.how_to_choose('score', at + 1)}"
+                f"{wanted.how_to_choose('score', at + 1)}"
             )
         yield (
             f"each user's values run {first} to k, as ranks do, but were read as scores, where the "
@@ -123,16 +117,18 @@ def _about_scores(rows: Rows, plan: Interpretation, request: Wanted) -> Iterator
     if not chosen and cell_kinds.EPOCH.fullmatch(f"{values[0]:.0f}") and _are_times(values):
         yield (
             f"scores such as {values[0]:.0f} look like times. If another column has the scores, "
-            f"name it with {request.how_to_choose('score')}"
+            f"name it with {wanted.how_to_choose('score')}"
         )
-    if (lowest := values.min()) <= -9999 and np.median(values[:SAMPLE_ROWS]) > lowest / 1e3:
+    if (lowest := values.min()) <= HOME_MADE_MASK and np.median(
+        values[:SAMPLE_ROWS]
+    ) > lowest / 1e3:
         yield (
             f"the score {lowest:g} at {rows.place(int(values.argmin()))} counts as a candidate's. "
             "If it rules the service out, write -inf"
         )
 
 
-def _run_from_one(rows: Rows, plan: Interpretation) -> bool:
+def _run_from_one(rows: Rows, name: str) -> bool:
     """Whether each user's k values are 1 to k, or 0 to k - 1, in any order."""
     values, users = rows.values, rows.ids["user"].numbers
     head = values[:SAMPLE_ROWS]
@@ -145,6 +141,5 @@ def _run_from_one(rows: Rows, plan: Interpretation) -> bool:
     taken = np.zeros(len(values), bool)
     taken[(np.cumsum(counts) - counts)[users] + places.astype(np.int64)] = True
     # Points such as 3, 2, 1, listed best first under the name `score`, are what they say.
-    name = plan.grid.columns[plan.columns["score"]].name if "score" in plan.columns else ""
     falling = (np.diff(values)[users[1:] == users[:-1]] < 0).all()
-    return bool(taken.all()) and not (column_names.standing(name, "score") == 0 and falling)
+    return bool(taken.all()) and not (distance(name, "score") == Distance.SUREST and falling)

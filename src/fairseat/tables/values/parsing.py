@@ -1,6 +1,7 @@
 """From cells to ids and numbers."""
 
 import re
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from fairseat.errors import InputError, quoted
 from fairseat.ids.numbering import indices_of, number, renumber
 from fairseat.tables.formats.arrow import decoded
 from fairseat.tables.grid import ARROW_REFUSALS, Grid, Place
+from fairseat.tables.inference.column_names import is_choice, ordinal
 from fairseat.tables.layout import Wanted
 from fairseat.tables.values.reshape import Field
 
@@ -21,7 +23,7 @@ SPACED_THOUSANDS = r"(\d)[ '\x{a0}\x{2009}\x{202f}\x{2019}](\d{3})\b"
 
 
 class Numbered(NamedTuple):
-    numbers: np.ndarray  # each entry's id, counted in the order first seen, or -1 for none
+    numbers: np.ndarray  # each entry's id, numbered in the order first seen, or -1 for none
     text: pa.Array
     own: pa.Array  # the same ids in the type that the table gave them
 
@@ -58,7 +60,7 @@ def _as_text(values: pa.Array) -> pa.Array:
     return values
 
 
-def as_numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:
+def numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:
     cells = field.cells
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         return cells
@@ -69,30 +71,31 @@ def as_numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:
             return pa.chunked_array(map(decoded, cells.chunks), pa.string()).fill_null("")
         return cells.cast(pa.string()).fill_null("")
     except ARROW_REFUSALS:
-        raise InputError(
-            f"{field.place(0)}: the {role} is of the type {quoted(cells.type)}"
-        ) from None
+        kind = quoted(cells.type)
+        raise InputError(f"{field.place(0)}: the {role} is of the type {kind}") from None
 
 
-def parse_numbers(cells: pa.ChunkedArray, place: Place, request: Wanted, comma: bool) -> np.ndarray:
-    """NaN where a cell is no number."""
-    if pa.types.is_string(cells.type):
-        return _from_text(cells, place, request, comma)
-    return cells.cast(pa.float64(), safe=False).to_numpy()
+def parse_ordinals(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """With 2 for `2nd` and `Second choice`."""
+    if not pa.types.is_string(cells.type):
+        return cells
+    at, distinct = number(cells.chunks, cells.type)
+    ranks = [str(ordinal(cell)) if is_choice(cell) else cell for cell in distinct.to_pylist()]
+    return pa.chunked_array([pa.array(ranks, pa.string()).take(at)])
 
 
-def _from_text(text: pa.ChunkedArray, place: Place, request: Wanted, comma: bool) -> np.ndarray:
+def parse_numbers(text: pa.ChunkedArray, place: Place, wanted: Wanted, comma: bool) -> np.ndarray:
     """NaN where a cell is no number. `comma` is whether the format suggests a decimal comma."""
-    decimal = request.options.decimal
-    if request.value != "capacity" and decimal != ",":
-        try:
+    if not pa.types.is_string(text.type):
+        return text.cast(pa.float64(), safe=False).to_numpy()
+    decimal = wanted.options.decimal
+    if wanted.value != "capacity" and decimal != ",":
+        with suppress(pa.ArrowInvalid):
             return text.cast(pa.float64()).to_numpy()
-        except pa.ArrowInvalid:
-            pass
     text = pc.replace_substring(pc.utf8_trim_whitespace(text), "\N{MINUS SIGN}", "-")
     for _ in range(2):  # Neighbouring groups share a digit, so one pass joins only every other.
         text = pc.replace_substring_regex(text, SPACED_THOUSANDS, r"\1\2")
-    decimal = decimal or _decimal_mark(text, place, request, comma)
+    decimal = decimal or _decimal_mark(text, place, wanted, comma)
     thousands = "," if decimal == "." else "."
     grouped = rf"^[+-]?[1-9]\d{{0,2}}({re.escape(thousands)}\d{{3}})+({re.escape(decimal)}\d*)?$"
     text = pc.if_else(
@@ -107,30 +110,30 @@ def _from_text(text: pa.ChunkedArray, place: Place, request: Wanted, comma: bool
     return pc.if_else(valid, text, other).cast("float64").to_numpy()
 
 
-def _decimal_mark(text: pa.ChunkedArray, place: Place, request: Wanted, suggested: bool) -> str:
+def _decimal_mark(text: pa.ChunkedArray, place: Place, wanted: Wanted, suggested: bool) -> str:
     """Told by the values that can be read only one way. 1,234 and 1.234 can be read in two."""
-    role = request.value
+    role = wanted.value
     find = partial(pc.match_substring_regex, text)
     either = find(r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
     comma = pc.and_not(find(r"^[^,]*,\d+([eE][+-]?\d+)?$|^[\d+-]+(\.\d{3}){2,}$"), either)
     point = pc.and_not(find(r"^[^.]*\.\d+([eE][+-]?\d+)?$|^[\d+-]+(,\d{3}){2,}$"), either)
     commas, points = pc.any(comma).as_py(), pc.any(point).as_py()
-    doubtful = either if role == "capacity" else pc.and_(either, find(","))
+    ambiguous = either if role == "capacity" else pc.and_(either, find(","))
     if commas and points:
         row, other = sorted([_first(comma), _first(point)], reverse=True)
         raise InputError(
             f"{place(row)}: the {role} {quoted(text[row])} has another decimal mark than "
             f"{quoted(text[other])} at {place(other)}; use one throughout"
         )
-    if commas or points or not pc.any(doubtful).as_py():
+    if commas or points or not pc.any(ambiguous).as_py():
         return "," if commas else "."
     if suggested and role != "capacity":
         return ","
-    row = _first(doubtful)
+    row = _first(ambiguous)
     raise InputError(
         f"{place(row)}: the {role} {text[row]} is ambiguous: its separator may mark "
         "decimals or thousands. Write numbers without thousands separators, or give the decimal "
-        f"mark, as in {request.how('decimal', repr(','))}"
+        f"mark, as in {wanted.how('decimal', repr(','))}"
     )
 
 

@@ -8,13 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairseat.errors import InputError, quoted
-from fairseat.ids.numbering import is_text, number
+from fairseat.ids.numbering import number
 from fairseat.tables.formats.arrow import decoded
-from fairseat.tables.formats.block import Block
-from fairseat.tables.grid import Cells, Place, counted
-from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import ID_ROLES, Wanted
+from fairseat.tables.grid import Block, Cells, Place, how_many
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.layout import ID_ROLES, Interpretation, Wanted
 
 
 class Field(NamedTuple):
@@ -26,38 +24,34 @@ class Field(NamedTuple):
     numbered: bool = False  # as in Cells
 
 
-class Entries(NamedTuple):
-    fields: dict[str, Field]
-    place: Place
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+Entries = tuple[dict[str, Field], Place]  # the cells by role, and the place of each entry
 
 
-def entries_of(plan: Interpretation, request: Wanted) -> Entries:
-    ids = [at for role, at in plan.columns.items() if role in ID_ROLES]
-    wanted = [*plan.columns.values(), *plan.spread, *plan.paired]
-    cells = plan.grid.load(wanted, ids + [*plan.spread] * (plan.shape == "choices"))
-    if plan.shape == "rows":
+def entries_of(interpretation: Interpretation, wanted: Wanted) -> Entries:
+    shape, columns, spread = interpretation.shape, interpretation.columns, interpretation.spread
+    ids = [at for role, at in columns.items() if role in ID_ROLES]
+    ids += spread if shape == "choices" else []
+    cells = interpretation.grid.load([*columns.values(), *spread, *interpretation.paired], ids)
+    if shape == "rows":
         fields = {
             role: Field(cells.columns[at], cells.place, None, at in cells.numbered)
-            for role, at in plan.columns.items()
+            for role, at in columns.items()
         }
-        if plan.ranks:
-            fields["score"] = Field(_ordinals_as_numbers(fields["score"].cells), cells.place)
-        return Entries(fields, cells.place)
-    if plan.shape == "lists":
-        return _from_lists(plan, cells)
-    return _from_spread(plan, cells, request)
+        return fields, cells.place
+    if shape == "lists":
+        return _from_lists(interpretation, cells)
+    return _from_spread(interpretation, cells, wanted)
 
 
-def _from_lists(plan: Interpretation, cells: Cells) -> Entries:
-    listed = {role: at for role, at in plan.columns.items() if plan.grid.columns[at].listed}
+def _from_lists(interpretation: Interpretation, cells: Cells) -> Entries:
+    grid, columns = interpretation.grid, interpretation.columns
+    listed = {role: at for role, at in columns.items() if grid.columns[at].listed}
     lengths, *others = (
         pc.list_value_length(cells.columns[at]).fill_null(0).to_numpy() for at in listed.values()
     )
     for other in others:
         if len(uneven := np.flatnonzero(other != lengths)):
-            labels = " and ".join(map(plan.grid.label, listed.values()))
+            labels = " and ".join(map(grid.label, listed.values()))
             raise InputError(
                 f"{cells.place(uneven[0])}: the lists {labels} differ in length, with "
                 f"{lengths[uneven[0]]} and {other[uneven[0]]} entries"
@@ -72,60 +66,50 @@ def _from_lists(plan: Interpretation, cells: Cells) -> Entries:
         role: Field(pc.list_flatten(cells.columns[at]), place)
         if role in listed
         else Field(cells.columns[at], cells.place, rows)
-        for role, at in plan.columns.items()
+        for role, at in columns.items()
     }
-    if plan.ranks and "score" not in fields:
+    if interpretation.by_order:
         fields["score"] = Field(pa.chunked_array([np.arange(len(rows)) - firsts[rows] + 1]), place)
-    empty = np.flatnonzero(lengths == 0)
-    doubts = [
-        f"{counted(len(empty), 'row')} with an empty list, the first at {cells.place(row)}"
-        for row in empty[:1]
-    ]
-    return Entries(fields, place, doubts=tuple(doubts))
+    if len(empty := np.flatnonzero(lengths == 0)):
+        count, first = how_many(len(empty), "row"), cells.place(empty[0])
+        interpretation.warnings.append(f"{count} with an empty list, the first at {first}")
+    return fields, place
 
 
-def _from_spread(plan: Interpretation, cells: Cells, request: Wanted) -> Entries:
+def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -> Entries:
     """A matrix or a form: the cells that are filled, row by row."""
-    ((role, at),) = plan.columns.items()
-    spread, height = list(plan.spread), len(cells.columns[at])
-    form = plan.shape == "choices"
+    ((role, at),) = interpretation.columns.items()
+    grid, spread, height = interpretation.grid, list(interpretation.spread), len(cells.columns[at])
+    form = interpretation.shape == "choices"
     stacked = _stacked(cells, spread, as_text=form)
     filled = ~is_missing(stacked).reshape(len(spread), height).T
-    blanks, doubts = int((~filled).sum()), []
-    notes = [f"skipped {counted(blanks, 'empty cell')}"] if blanks else []
-    if role == "user" and (form or _is_timed(plan)):
-        doubts += _drop_earlier_answers(cells.columns[at], filled, cells.place)
+    if blanks := int((~filled).sum()):
+        interpretation.notes.append(f"skipped {how_many(blanks, 'empty cell')}")
+    # A matrix with a time in each row holds a form's responses too.
+    if role == "user" and (form or any(map(cell_kinds.dates, grid.samples[:3]))):
+        interpretation.warnings += _drop_earlier_answers(cells.columns[at], filled, cells.place)
     if form:
         if blanks:  # pandas writes 3.0 for the id 3 in a column that has gaps.
             stacked = _without_point(stacked, filled)
-        doubts += _drop_repeated_choices(stacked, filled, cells.place)
+        interpretation.warnings += _drop_repeated_choices(stacked, filled, cells.place)
     rows, across = np.nonzero(filled)
     order = across * height + rows
 
     def place(entry: int) -> str:
-        return f"{cells.place(rows[entry])}, under {plan.grid.label(spread[across[entry]])}"
+        return f"{cells.place(rows[entry])}, under {grid.label(spread[across[entry]])}"
 
-    labels = Field(
-        pa.chunked_array([list(plan.spread.values())]), lambda _: plan.grid.where, across
-    )
+    names = pa.chunked_array([list(interpretation.spread.values())])
+    labels = Field(names, lambda _: grid.where, across)
     fields = {role: Field(cells.columns[at], cells.place, rows)}
     if form:
         fields["service"], fields["score"] = Field(stacked.take(order), place), labels
-        if plan.paired:
-            scores = _stacked(cells, plan.paired, as_text=False)
+        if interpretation.paired:
+            scores = _stacked(cells, interpretation.paired, as_text=False)
             fields["score"] = Field(scores.take(order), place)
     else:
         fields["service" if role == "user" else "user"] = labels
-        values = stacked.take(order)
-        fields[request.value or ""] = Field(
-            _ordinals_as_numbers(values) if plan.ranks else values, place
-        )
-    return Entries(fields, place, tuple(notes), tuple(doubts))
-
-
-def _is_timed(plan: Interpretation) -> bool:
-    """Whether the rows are a form's responses."""
-    return any(cell_kinds.dates(column.sample) for column in plan.grid.columns[:3])
+        fields[wanted.value or ""] = Field(stacked.take(order), place)
+    return fields, place
 
 
 def _stacked(cells: Cells, positions: Sequence[int], as_text: bool) -> pa.ChunkedArray:
@@ -156,6 +140,7 @@ def is_missing(cells: pa.ChunkedArray) -> np.ndarray:
 
 
 def _numbered(cells: pa.ChunkedArray) -> np.ndarray:
+    """Equal cells get equal numbers, and empty ones -1."""
     if pa.types.is_string(cells.type):
         cells = pc.utf8_trim_whitespace(cells)
         cells = pc.if_else(pc.equal(cells, ""), None, cells)
@@ -171,7 +156,7 @@ def _drop_earlier_answers(users: pa.ChunkedArray, filled: np.ndarray, place: Pla
     return [
         f"user {quoted(users[row].as_py())} answers at {place(row)} and again at "
         f"{place(last[numbers[row]])}. Each user's last row counts, which leaves out "
-        f"{counted(len(earlier), 'row')}; if these are different people, give them different ids"
+        f"{how_many(len(earlier), 'row')}; if these are different people, give them different ids"
         for row in earlier[:1]
     ]
 
@@ -186,7 +171,7 @@ def _drop_repeated_choices(choices: pa.ChunkedArray, filled: np.ndarray, place: 
     filled[rows, across] = False
     return [
         f"{quoted(choices[at * height + row].as_py())} is chosen twice at {place(row)}. The better "
-        f"rank counts, which leaves out {counted(len(rows), 'choice')}"
+        f"rank counts, which leaves out {how_many(len(rows), 'choice')}"
         for row, at in zip(rows[:1], across[:1], strict=True)
     ]
 
@@ -196,14 +181,3 @@ def _without_point(choices: pa.ChunkedArray, filled: np.ndarray) -> pa.ChunkedAr
         return choices
     gappy = np.repeat(~filled.all(axis=0), len(filled))
     return pc.if_else(gappy, pc.replace_substring_regex(choices, r"^(\d+)\.0$", r"\1"), choices)
-
-
-def _ordinals_as_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    if not is_text(cells.type) or cells.null_count:
-        return cells
-    numbers, distinct = number(cells.chunks, cells.type)
-    ranks = [
-        str(column_names.ordinal(cell)) if column_names.is_choice(cell) else cell
-        for cell in distinct.to_pylist()
-    ]
-    return pa.chunked_array([pa.array(ranks, pa.string()).take(numbers)])

@@ -1,7 +1,7 @@
 """Entries as checked ids and numbers, less those that are no candidates."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 
 from fairseat.errors import InputError, quoted
 from fairseat.ids.numbering import close_gaps
-from fairseat.tables.grid import Place, counted
+from fairseat.tables.grid import Grid, Place, how_many
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.interpretation import Interpretation
-from fairseat.tables.layout import RATINGS, SCORES, Wanted
-from fairseat.tables.values.parsing import Numbered, as_numbers_or_text, parse_ids, parse_numbers
-from fairseat.tables.values.reshape import Entries, is_missing
+from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
+from fairseat.tables.values import parsing
+from fairseat.tables.values.parsing import Numbered
+from fairseat.tables.values.reshape import entries_of, is_missing
 
 # Recommenders rule a service out with -inf or the lowest float32, often printed with fewer digits.
 MASKED = -3.4e38
@@ -23,13 +23,12 @@ PADDING = ("-1", "[PAD]")  # what fills a list that came out short
 
 @dataclass
 class Rows:
-    """A user all of whose entries were skipped stays among the ids."""
+    """A table's entries. A user all of whose entries were skipped stays among the ids."""
 
     ids: dict[str, Numbered]
     values: np.ndarray  # empty for a list of users
     place: Place
     time: pa.ChunkedArray | None = None
-    notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(next(iter(self.ids.values())).numbers)
@@ -41,54 +40,61 @@ class Rows:
         self.time = None if self.time is None else self.time.take(at)
 
 
-def rows_of(entries: Entries, plan: Interpretation, request: Wanted) -> Rows:
-    fields, role, grid = entries.fields, request.value, plan.grid
+def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
+    fields, place = entries_of(interpretation, wanted)
+    role, grid = wanted.value, interpretation.grid
     with ThreadPoolExecutor(2) as pool:
-        parsed = pool.map(lambda one: parse_ids(fields[one], one, grid), request.ids)
-        rows = Rows(dict(zip(request.ids, parsed, strict=True)), np.empty(0), entries.place)
+        parsed = pool.map(lambda one: parsing.parse_ids(fields[one], one, grid), wanted.ids)
+        rows = Rows(dict(zip(wanted.ids, parsed, strict=True)), np.empty(0), place)
     if time := fields.get("time"):
-        cells = as_numbers_or_text(time, "time").cast(pa.string())
+        cells = parsing.numbers_or_text(time, "time").cast(pa.string())
         rows.time = cells if time.of_entry is None else cells.take(time.of_entry)
     if role:
         _, place, of_entry, _ = fields[role]
-        cells = as_numbers_or_text(fields[role], role)
-        rows.values = parse_numbers(cells, place, request, grid.decimal_comma)
+        cells = parsing.numbers_or_text(fields[role], role)
+        cells = parsing.parse_ordinals(cells) if interpretation.ranks else cells
+        rows.values = parsing.parse_numbers(cells, place, wanted, grid.decimal_comma)
         if of_entry is not None:
             rows.values, cells = rows.values[of_entry], cells.take(of_entry)
-        _skip(rows, cells, plan, request)
+        _skip(rows, cells, interpretation, wanted)
     for side, ids in rows.ids.items():
         if len(rows) and ids.numbers.min() < 0:
             raise InputError(f"{rows.place(int(ids.numbers.argmin()))}: the {side} is missing")
     return rows
 
 
-def _skip(rows: Rows, cells: pa.ChunkedArray, plan: Interpretation, request: Wanted) -> None:
+def _skip(
+    rows: Rows, cells: pa.ChunkedArray, interpretation: Interpretation, wanted: Wanted
+) -> None:
     """Leave out what is no entry, and refuse any other value that cannot be used."""
     values, skipped = rows.values, {}
-    usable = ~np.isnan(values) if request.value == "capacity" else np.isfinite(values)
-    unit = "row" if plan.shape == "rows" else "entry"
-    if request.layout == SCORES:
-        by_order = plan.ranks and "score" not in plan.columns and plan.shape in ("lists", "choices")
+    usable = ~np.isnan(values) if wanted.value == "capacity" else np.isfinite(values)
+    unit = "row" if interpretation.shape == "rows" else "entry"
+    if wanted.layout == SCORES:
+        by_order = interpretation.by_order
         if by_order or not MASKED < values.min(initial=0) <= values.max(initial=0) < -MASKED:
             no_score = by_order | ~usable | (np.abs(values) >= -MASKED)
             skipped[f"padded {unit}"] = no_score & _is_padding(rows.ids["service"])
             skipped[f"masked {unit}"] = values <= MASKED
     if not usable.all():
-        skipped["repeated header"] = _repeats_header(rows, cells, plan, request)
-        if request.options.skip_missing and request.value != "capacity":
-            skipped[f"empty {request.value}"] = is_missing(cells)
+        if interpretation.shape == "rows":
+            header = list(map(interpretation.name, wanted.layout.required))
+            skipped["repeated header"] = _repeats_header(rows, cells, header)
+        if wanted.options.skip_missing and wanted.value != "capacity":
+            skipped[f"empty {wanted.value}"] = is_missing(cells)
     dropped = np.zeros(len(values), bool)
     for what, flags in skipped.items():
         if count := int((flags & ~dropped).sum()):
-            rows.notes.append(f"skipped {counted(count, what)}")
+            interpretation.notes.append(f"skipped {how_many(count, what)}")
             dropped |= flags
     if not (usable := usable | dropped).all():
-        raise _unusable(rows, cells, int(usable.argmin()), plan, request)
+        row = int(usable.argmin())
+        raise _unusable(rows, row, cells[row].as_py(), interpretation.grid, wanted)
     if dropped.any():
         rows.keep(~dropped)
-    if dropped.any() or plan.shape != "rows":
-        keeps_users = request.layout == SCORES and not np.any(skipped.get("repeated header"))
-        for side in request.ids[keeps_users:]:
+    if dropped.any() or interpretation.shape != "rows":
+        keeps_users = wanted.layout == SCORES and not np.any(skipped.get("repeated header"))
+        for side in wanted.ids[keeps_users:]:
             numbers, text, own = rows.ids[side]
             numbers, used = close_gaps(numbers, len(text))
             rows.ids[side] = Numbered(numbers, text.take(used), own.take(used))
@@ -99,35 +105,29 @@ def _is_padding(services: Numbered) -> np.ndarray:
     return np.append(padding, False)[services.numbers]
 
 
-def _repeats_header(
-    rows: Rows, cells: pa.ChunkedArray, plan: Interpretation, request: Wanted
-) -> np.ndarray:
+def _repeats_header(rows: Rows, cells: pa.ChunkedArray, header: list[str]) -> np.ndarray:
     """Files that were joined end to end have their headers among the rows."""
-    if plan.shape != "rows" or not pa.types.is_string(cells.type) or not plan.grid.named:
+    if not (header[-1] and pa.types.is_string(cells.type)):
         return np.zeros(len(cells), bool)
-    name = {role: plan.grid.columns[at].name for role, at in plan.columns.items()}
-    same = pc.equal(pc.utf8_trim_whitespace(cells), name[request.value or ""]).to_numpy()
-    for role, ids in rows.ids.items():
-        same = same & (ids.numbers == pc.index(ids.text, name[role]).as_py())
+    same = pc.equal(pc.utf8_trim_whitespace(cells), header[-1]).to_numpy()
+    for ids, name in zip(rows.ids.values(), header, strict=False):
+        same = same & (ids.numbers == pc.index(ids.text, name).as_py())
     return same
 
 
-def _unusable(
-    rows: Rows, cells: pa.ChunkedArray, row: int, plan: Interpretation, request: Wanted
-) -> InputError:
-    cell = cells[row].as_py()
+def _unusable(rows: Rows, row: int, cell: object, grid: Grid, wanted: Wanted) -> InputError:
     text = "" if cell is None else str(cell).strip()
-    role, cause, hint = request.value, f"{quoted(text)} is not a finite number", ""
+    role, cause, hint = wanted.value, f"{quoted(text)} is not a finite number", ""
     if cell_kinds.missing(text):
         cause = f"is missing ({quoted(text)})" if text else "is missing"
-        hint = f"; to skip such rows, use {request.how('skip_missing')}"
+        hint = f"; to skip such rows, use {wanted.how('skip_missing')}"
     if role == "capacity":
         hint = "; write inf for unlimited"
-    elif request.layout == RATINGS and cell_kinds.dates([text]):
-        hint = f", but a time. Say where the ratings are with {request.how_to_choose('rating')}"
+    elif wanted.layout == RATINGS and cell_kinds.dates([text]):
+        hint = f", but a time. Say where the ratings are with {wanted.how_to_choose('rating')}"
     if lacking := [side for side, ids in rows.ids.items() if ids.numbers[row] < 0]:
         role, cause, hint = lacking[0], "is missing", hint * (role != "capacity")
-    elif plan.grid.in_memory:  # A row's label is harder to find there than its ids.
+    elif grid.in_memory:  # A row's label is harder to find there than its ids.
         named = (f"{side} {quoted(ids.text[ids.numbers[row]])}" for side, ids in rows.ids.items())
         cause += f", for {' and '.join(named)}"
     return InputError(f"{rows.place(row)}: the {role} {cause}{hint}")
