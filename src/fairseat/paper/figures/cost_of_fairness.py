@@ -52,7 +52,8 @@ def draw_tradeoff(summary: pd.DataFrame, width: float, font_size: float) -> Figu
 
 
 def _dot(axes: Axes, value: float, level: float, strategy: str) -> None:
-    look = style.line_style(strategy) | {"linestyle": ""}
+    look = style.line_style(strategy)
+    look.update(linestyle="")
     if look["markerfacecolor"] == "white":
         look.update(markerfacecolor="none", markersize=5.5, zorder=2.2)
     axes.plot(value, level, **look)
