@@ -12,7 +12,7 @@ from fairseat.paper import web
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures"
 
-kernels.allowance = 0  # Tests run compiled kernels; test_kernels.py compares both ways.
+kernels.allowance = 0  # Compiled kernels; tests/jit/ has the plain ones, and the switch.
 
 
 @pytest.fixture(autouse=True)

@@ -11,6 +11,7 @@ import yaml
 from tests.conftest import ROOT
 from tests.support.archives import lines, tarred, zipped
 from tests.support.zenodo import TOKEN
+from tests.workflow.preloaded import run_snakemake
 
 MARK = "PRIVATE" + "MARK"  # in two, as this file is in the bundle too
 BUNDLE = "results/archive/fairseat-reproduction.zip"
@@ -45,9 +46,13 @@ def execute(*command, succeeds=True, env=None, **keywords):
     return result.stdout
 
 
-def snakemake(folder, *arguments, project=ROOT, **keywords):
-    where = ["--snakefile", project / "Snakefile", "--directory", folder]
-    return execute(*SNAKEMAKE, *where, "--cores", "1", *arguments, **keywords)
+def snakemake(folder, *arguments, project=ROOT, succeeds=True, env=None):
+    options = ["--snakefile", project / "Snakefile", "--directory", folder, "--cores", "1"]
+    if env:  # A library may read it while it loads.
+        return execute(*SNAKEMAKE, *options, *arguments, succeeds=succeeds, env=env)
+    code, screen = run_snakemake([*options, *arguments])
+    assert (code == 0) == succeeds, screen[-4000:]
+    return screen
 
 
 def reproduce(folder, *arguments, **keywords):

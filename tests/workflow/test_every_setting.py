@@ -1,10 +1,13 @@
 """For every key of the schema, and for swaps of values, an incremental run equals a clean one.
 
-The changes pile up in one folder, so each run also meets what all earlier ones left there.
+Each case changes the config of a finished run, and asks Snakemake what it would write. That must be
+exactly what a clean run would write differently. Asking alters no result, so the cases share those
+runs. The last tests carry changes out, one on top of the other.
 """
 
+import shutil
 from copy import deepcopy
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations
 
 import pytest
@@ -20,6 +23,7 @@ from tests.workflow.pretend import pretend, stale
 SCHEMA_FILE = ROOT / "workflow/schemas/config.schema.yaml"
 SCHEMA = yaml.safe_load(SCHEMA_FILE.read_text())
 FILES = ["a.csv", "b.csv", "c.csv"]
+# Numbers that stand side by side differ, or swapping them would change nothing.
 START = SMALL | {
     "yelp_source": "a.csv",
     "ratings": {"mine": "a.csv"},
@@ -28,6 +32,7 @@ START = SMALL | {
     "filter": {"min_user_ratings": 3, "min_service_ratings": 7},
     "capacity": {"low": 4, "high": 9, "seats": 6, "seats_per_rating": 2, "file": "a.csv"},
     "rounds": {"real": 2, "synthetic": 4, "after_joining": 7},
+    "refits": 3,
 }
 # For keys whose schema does not suggest another value.
 OTHER_VALUES = {
@@ -71,12 +76,18 @@ def other_values(path, now):
         yield from FILES
 
 
-class Walk:
-    def __init__(self, folder):
-        self.folder, self.clean = folder, {}
-        for name in FILES:
-            (folder / name).write_text(name)
-        self.go(layered([ROOT / "config/config.yaml"], START))
+class Finished:
+    """A folder in which the workflow has been run with this config."""
+
+    def __init__(self, folder, config):
+        assert config, "the workflow refuses this config"
+        self.folder, self.config = folder, config
+        before = {path: path.read_text() for path in folder.glob("results/**/*") if path.is_file()}
+        configure(folder, config)
+        clean, self.written = pretend(folder, "archive")
+        assert stale(folder, clean) == set()
+        same = {name for name in self.written if before.get(folder / name) == clean[name]}
+        assert not same, "ran again for nothing"
 
     def value(self, path):
         return reduce(lambda scope, key: (scope or {}).get(key), path, self.config)
@@ -92,39 +103,52 @@ class Walk:
             return None
         return config
 
-    def go(self, config):
-        """Returns the outputs that a clean run would now write differently."""
+    def outdated_by(self, config):
+        """The outputs that a clean run would write differently, and that Snakemake would redo."""
         assert config, "the workflow refuses this change"
-        self.config, before = config, self.clean
         configure(self.folder, config)
-        self.clean, written = pretend(self.folder, "archive")
-        assert stale(self.folder, self.clean) == set()
-        differing = {name for name in self.clean if self.clean[name] != before.get(name)}
-        assert written & set(before) <= differing, "ran again for nothing"
-        return differing
+        clean, planned = pretend(self.folder, "archive", "--dry-run", "--quiet", "all")
+        assert planned == stale(self.folder, clean)
+        return planned
+
+    def continued(self, folder, changes):
+        """A copy, in which the changes have been carried out."""
+        shutil.copytree(self.folder, folder, dirs_exist_ok=True)
+        return Finished(folder, self.changed(changes))
 
 
-@pytest.fixture(scope="module")
-def walk(tmp_path_factory):
-    return Walk(tmp_path_factory.mktemp("walk"))
+@pytest.fixture(scope="session")
+def start(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("start")
+    for name in FILES:
+        (folder / name).write_text(name)
+    return Finished(folder, layered([ROOT / "config/config.yaml"], START))
 
 
-pytestmark = pytest.mark.xdist_group("settings")
+@pytest.fixture(scope="session")
+def under_rule(start, tmp_path_factory):
+    @cache
+    def run(rule):
+        if rule == start.value(("capacity", "rule")):
+            return start
+        return start.continued(tmp_path_factory.mktemp(rule), {("capacity", "rule"): rule})
+
+    return run
 
 
 @pytest.mark.parametrize("path", KEYS, ids=".".join)
-def test_a_change(walk, path):
-    if path[-2:-1] == ("capacity",):  # a key counts only under the rule that reads it
-        rule = next((name for name, keys in RULE_KEYS.items() if path[-1] in keys), "file")
-        if path[-1] != "rule" and walk.value((*path[:-1], "rule")) != rule:
-            walk.go(walk.changed({(*path[:-1], "rule"): rule}))
-    now = walk.value(path)
+def test_a_change(start, under_rule, path):
+    run = start
+    if "capacity" in path[:-1] and path[-1] != "rule":  # it counts only under its own rule
+        run = under_rule(next((name for name in RULE_KEYS if path[-1] in RULE_KEYS[name]), "file"))
+    now = run.value(path)
     if now is None and path[0] == "datasets":  # it has the value of all data sets
-        now = walk.value(path[2:])
-    configs = (walk.changed({path: value}) for value in other_values(path, now) if value != now)
+        now = run.value(path[2:])
+    configs = (run.changed({path: value}) for value in other_values(path, now) if value != now)
     config = next(filter(None, configs), None)
     assert config, "give this key a value in OTHER_VALUES"
-    computed = {name for name in walk.go(config) if not name.startswith(ONLY_STATE_SETTINGS)}
+    outdated = run.outdated_by(config)
+    computed = {name for name in outdated if not name.startswith(ONLY_STATE_SETTINGS)}
     assert computed or path[0] == "zenodo", "the report would state a setting that nothing used"
 
 
@@ -133,16 +157,14 @@ NEIGHBOURS = [(a, b) for a, b in combinations(NUMBERS, 2) if a[:-1] == b[:-1] an
 
 
 @pytest.mark.parametrize("group", sorted({a[:-1] for a, _ in NEIGHBOURS}), ids=".".join)
-def test_swaps(tmp_path, group):
+def test_swaps(start, group):
     """Of any two numbers that stand side by side, unless the workflow refuses the result."""
-    walk = Walk(tmp_path)
     for a, b in (pair for pair in NEIGHBOURS if pair[0][:-1] == group):
-        if config := walk.changed({a: walk.value(b), b: walk.value(a)}):
-            assert walk.go(config)
+        if config := start.changed({a: start.value(b), b: start.value(a)}):
+            assert start.outdated_by(config), (a, b)
 
 
-def test_another_order(tmp_path):
-    walk = Walk(tmp_path)
+def test_another_order(start, tmp_path):
     two = {
         ("ratings",): {"mine": "a.csv", "yours": "b.csv"},
         ("cities",): ["Phoenix", "Toronto"],
@@ -150,8 +172,17 @@ def test_another_order(tmp_path):
         ("active_shares",): [0.5, 0.7],
         ("sensitivity",): [{"rule": "constant", "seats": 5}, {"rule": "constant", "seats": 8}],
     }
-    walk.go(walk.changed(two))
+    run = start.continued(tmp_path, two)
     for path, value in two.items():
         turned = value[::-1] if isinstance(value, list) else dict(reversed(value.items()))
-        assert walk.go(walk.changed({path: turned})), path
-    assert walk.go(walk.changed({("ratings",): {"yours": "a.csv", "mine": "b.csv"}}))
+        assert run.outdated_by(run.changed({path: turned})), path
+    assert run.outdated_by(run.changed({("ratings",): {"yours": "a.csv", "mine": "b.csv"}}))
+
+
+def test_changes_that_pile_up_meet_what_earlier_runs_left_behind(start, tmp_path):
+    """Phoenix and N = 5 drop out, miss a change of the seeds, and come back."""
+    away = {("cities",): ["Toronto"], ("top_n",): 4, ("top_n_values",): [4], ("seeds",): 3}
+    run = start.continued(tmp_path, away)
+    back = Finished(tmp_path, start.changed({("seeds",): 3}))
+    assert "results/runs/yelp-phoenix/n5/share1.0/f-fast.npz" in back.written - run.written
+    assert not back.outdated_by(back.config)

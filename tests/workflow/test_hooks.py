@@ -23,8 +23,6 @@ from tests.conftest import ROOT
 from tests.workflow.commands import SMALL, configure
 from tests.workflow.pretend import pretend, stale
 
-pytestmark = pytest.mark.xdist_group("hooks")
-
 TARGET = "results/runs/synthetic-2/n5/share1.0/f-fast.npz"
 CHANGED = ["--config", "rounds={synthetic: 3}"]
 

@@ -11,8 +11,6 @@ from tests.conftest import FIXTURES
 from tests.workflow.commands import MARK, SMALL, configure, snakemake, under, write_inputs
 from tests.workflow.pretend import pretend, stale
 
-pytestmark = pytest.mark.xdist_group("reruns")
-
 SWAPPED = ["--config", "rounds={synthetic: 3, after_joining: 4}"]
 
 
@@ -137,7 +135,7 @@ def test_comments_docstrings_and_layout_rerun_nothing(folder, project):
 
 @pytest.mark.parametrize(
     ("file", "affected"),
-    [("strategies/f_fast.py", "f-fast"), ("strategies/__init__.py", ""), ("ledger.py", "")],
+    [("strategies/f_fast.py", "f-fast"), ("strategies/__init__.py", ""), ("core/counts.py", "")],
 )
 def test_editing_the_library_reruns_what_uses_it(folder, everything, project, file, affected):
     with (project / "src/fairseat" / file).open("a") as source:
