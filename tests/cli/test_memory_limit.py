@@ -24,7 +24,7 @@ def fill():
     except OSError:
         held.pop()
 def instead(work):
-    sys.modules["fairseat.cli.undo"] = types.SimpleNamespace(run=lambda _: exec(work))
+    sys.modules["fairseat.cli.ledger"] = types.SimpleNamespace(undo=lambda _: exec(work))
 {}
 sys.exit(cli.main())
 """

@@ -114,7 +114,7 @@ def test_threads_cross_over_to_compiled_kernels_together(monkeypatch):
     assert all(table.equals(expected) for table in tables)
 
 
-@pytest.mark.parametrize("command", [["recommend", "--counts", "site.counts"], ["compare"]])
+@pytest.mark.parametrize("command", [["recommend", "--ledger", "site.ledger"], ["compare"]])
 def test_the_examples_do_not_load_numba(tmp_path, command):
     code = "import sys, fairseat.cli as cli; sys.exit(cli.main() or 'numba' in sys.modules)"
     inputs = [ROOT / "examples/scores.csv", "--capacities", ROOT / "examples/capacities.csv"]

@@ -27,7 +27,7 @@ from fairseat.snakemake_support import config_files, sources
 from fairseat.strategies import REGISTER
 from tests.conftest import ROOT
 
-QUICKLY = ["--scheduler", "greedy", "--max-jobs-per-timespan", "9999/1s", "--cores", "8"]
+QUICKLY = ["--scheduler", "greedy", "--cores", "8"]
 
 _answers = {}  # what earlier runs have parsed and looked up, pickled
 _options = {}
@@ -78,7 +78,8 @@ def _parse_options(folder, arguments):
     words = ("--snakefile", str(snakefile), *QUICKLY, *arguments)
     if words not in _options:
         with chdir(folder):
-            _options[words] = cli.parse_args(list(words))
+            _, parsed = _options[words] = cli.parse_args(list(words))
+        parsed.max_jobs_per_timespan = None  # Any limit ends a run with a second's wait.
     return _options[words]
 
 
