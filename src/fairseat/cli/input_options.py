@@ -10,6 +10,8 @@ ROLES = {
     "scores": ("user", "service", "score", "rank"),
     "capacities": ("service", "capacity"),
     "users": ("user",),
+    "groups": ("user", "group"),
+    "priorities": ("user", "priority"),
 }
 
 
@@ -30,7 +32,7 @@ def add_inputs(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading the tables",
         "Each table gets a line on standard error that says how it was read. These correct it.\n"
-        "TABLE is scores (the default), capacities or users.",
+        "TABLE is scores (the default), capacities, users, groups or priorities.",
     ).add_argument
     add(
         "--column",
@@ -38,8 +40,8 @@ def add_inputs(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="[TABLE.]ROLE=NAME_OR_NUMBER",
-        help="the column, counted from 1, for user, service, score, rank or capacity; "
-        "such as score=pred or capacities.service=2; may be repeated",
+        help="the column, counted from 1, for user, service, score, rank, capacity, group or "
+        "priority; such as score=pred or capacities.service=2; may be repeated",
     )
     add("--ranks", action="store_true", help="the scores are ranks, where 1 is best")
     add("--shape", choices=SHAPES, metavar="SHAPE", help=f"of the scores: {', '.join(SHAPES)}")
@@ -71,7 +73,7 @@ def _column(text: str) -> tuple[str, str, str | int]:
     if not tables or not column:
         raise ArgumentTypeError(
             f"{text!r} is not ROLE=NAME_OR_NUMBER, where ROLE is user, service, score, rank, "
-            "capacity, capacities.service or users.user"
+            "capacity, group, priority, or such as capacities.service or users.user"
         )
     return tables[0], role, int(column) if column.isdecimal() else column
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fairseat.cli.input_options import ROLES
 from fairseat.errors import InputError
 from fairseat.inputs.capacities import read_capacities
 from fairseat.inputs.scores import Scores, read_scores
@@ -39,8 +40,8 @@ def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:
 
 def _check(arguments: Namespace) -> None:
     """What can be refused before the scores are read, which may take a while."""
-    users = getattr(arguments, "users", None)
-    paths = [path for path in (arguments.scores, arguments.capacities, users) if path]
+    given = {table: getattr(arguments, table, None) for table in ROLES}
+    paths = [path for path in given.values() if path]
     if paths.count(STANDARD_INPUT) > 1:
         raise InputError("only one of the tables can come from standard input")
     for path in paths:
@@ -49,9 +50,11 @@ def _check(arguments: Namespace) -> None:
                 path.stat()
             except OSError as error:
                 raise InputError(f"{name_of(path)}: {error.strerror}") from None
-    said = [*arguments.column, *arguments.header, *arguments.sheet]
-    if not users and any(table == "users" for table, *_ in said):
-        raise InputError("an option is given for the table of users, but there is no --users")
+    for table, *_ in (*arguments.column, *arguments.header, *arguments.sheet):
+        if not given[table]:
+            raise InputError(
+                f"an option is given for the table of {table}, but there is no --{table}"
+            )
 
 
 def _options(arguments: Namespace, table: str) -> dict[str, Any]:

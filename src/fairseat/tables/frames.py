@@ -116,7 +116,7 @@ def _from_pandas(
             named[:0] = [(str(one.name or ""), one) for one in levels if one.name not in taken]
     columns = []
     for name, values in named:
-        if chosen and name in ID_ROLES:
+        if chosen and name in (*ID_ROLES, "group"):
             numbers, objects[name] = number_ids(values, name)
             indices = pa.array(numbers, mask=numbers < 0)
             columns.append(pa.DictionaryArray.from_arrays(indices, as_arrow(objects[name].text)))

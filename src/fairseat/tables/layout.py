@@ -17,7 +17,7 @@ class Layout(NamedTuple):
     """A kind of table."""
 
     name: str
-    required: tuple[str, ...]  # the ids, and then the role that holds numbers, if any
+    required: tuple[str, ...]  # the ids, and then the role that holds values, if any
     optional: tuple[str, ...] = ()
 
 
@@ -25,6 +25,8 @@ RATINGS = Layout("ratings", ("user", "service", "rating"), ("time",))
 SCORES = Layout("scores", ("user", "service", "score"))
 CAPACITIES = Layout("capacities", ("service", "capacity"))
 USERS = Layout("users", ("user",))
+GROUPS = Layout("groups", ("user", "group"))  # as text, or None
+PRIORITIES = Layout("priorities", ("user", "priority"))  # as numbers, or NaN
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Wanted:
 
     layout: Layout
     options: Options
-    known: pa.Array | None = None  # for capacities and users: the ids that have scores
+    known: pa.Array | None = None  # for a table with one kind of id: those that have scores
 
     @classmethod
     def of(cls, layout: Layout, options: Options, known: pa.Array | None = None) -> Self:
@@ -59,7 +61,7 @@ class Wanted:
 
     @property
     def value(self) -> str | None:
-        """The role that holds numbers."""
+        """The role that holds values."""
         return None if self.layout == USERS else self.layout.required[-1]
 
     def how(self, option: str, value: object = True) -> str:

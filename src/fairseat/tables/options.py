@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 SHAPES = ("rows", "matrix", "transposed", "choices", "lists")
+OWN_ROLES = ("capacity", "group", "priority")  # Each is in one table, which need not be named.
 
 # Python's functions take no options: the caller reads the table as they like, and changes that.
 IN_PYTHON = {
@@ -37,7 +38,7 @@ class Options:
         if self.caller == "workflow":
             key = ("" if table == "capacities" else "read.") + option + (role and f".{role}")
             return f"`{key}: {str(value).lower() if isinstance(value, bool) else value}`"
-        own = table == "scores" or role == "capacity" or option in ("encoding", "decimal")
+        own = table == "scores" or role in OWN_ROLES or option in ("encoding", "decimal")
         if option == "columns":
             return f"--column {'' if own else f'{table}.'}{role}={value}"
         if option == "header":

@@ -11,7 +11,7 @@ from fairseat.errors import InputError, quoted
 from fairseat.ids.text import as_arrow
 from fairseat.tables.formats.detect import interpret_file
 from fairseat.tables.grid import Place, how_many
-from fairseat.tables.layout import CAPACITIES, USERS, Interpretation, Layout, Wanted
+from fairseat.tables.layout import USERS, Interpretation, Layout, Wanted
 from fairseat.tables.options import Options
 from fairseat.tables.values.checks import check_content
 from fairseat.tables.values.rows import Rows, rows_of
@@ -22,12 +22,12 @@ READ_AS = {"matrix": " as a matrix", "transposed": " as a matrix", "choices": " 
 
 
 class Table(NamedTuple):
-    frame: pd.DataFrame  # ids and times as text, numbers as floats
+    frame: pd.DataFrame  # ids, groups and times as text, numbers as floats
     place: Place
 
 
 def read_table(path: Path, layout: Layout, known: pd.Index | None = None, **options: Any) -> Table:
-    """`known` are the ids that have scores, by which a table of capacities or users is judged."""
+    """`known` are the ids that have scores, by which a table of another kind is judged."""
     ids = None if known is None else as_arrow(known)
     rows = read_rows(path, Wanted.of(layout, Options(**options), ids))
     columns = {role: ids.text.take(ids.numbers).to_pandas() for role, ids in rows.ids.items()}
@@ -100,9 +100,11 @@ def _summary(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> str:
         parts.append(f"{how_many(len(ids.text), role)} {source(role)}")
         if len(ids.text) and not interpretation.by_name:
             parts[-1] += f" (such as {quoted(ids.text[0])})"
-    if wanted.value:
+    if wanted.value == "group":
+        parts.append(f"{how_many(len(set(rows.values) - {None}), 'group')} {source('group')}")
+    elif wanted.value:
         noun = "rank" if interpretation.ranks else wanted.value
-        amount = "capacities" if wanted.layout == CAPACITIES else how_many(len(rows), noun)
+        amount = how_many(len(rows), noun) if len(wanted.ids) > 1 else wanted.layout.name
         parts.append(f"{amount} {_range(rows.values)} {source(wanted.value)}")
     if "time" in columns:
         parts.append(f"times {source('time')}")
@@ -116,5 +118,7 @@ def _summary(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> str:
 
 
 def _range(values: np.ndarray) -> str:
-    low, high = (f"{value:.7g}" for value in (values.min(), values.max()))
+    low, high = (f"{end.reduce(values):.7g}" for end in (np.fmin, np.fmax))
+    if low == "nan":
+        return "all empty"
     return f"of {low}" if low == high else f"from {low} to {high}"

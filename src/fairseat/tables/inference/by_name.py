@@ -5,7 +5,7 @@ from fairseat.tables.grid import Grid
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.column_names import ROW_LABELS, Distance, is_id, plain
 from fairseat.tables.inference.roles import chosen_columns, column_distance, distances
-from fairseat.tables.layout import ID_ROLES, RATINGS, Interpretation, Wanted
+from fairseat.tables.layout import GROUPS, ID_ROLES, PRIORITIES, RATINGS, Interpretation, Wanted
 
 
 def roles_by_name(grid: Grid, wanted: Wanted, among: list[int]) -> Interpretation:
@@ -16,6 +16,9 @@ def roles_by_name(grid: Grid, wanted: Wanted, among: list[int]) -> Interpretatio
     for role in wanted.ids:
         if role not in judge.columns:
             (judge.settle_id if len(wanted.ids) > 1 else judge.settle_only_id)(role)
+    rest = [at for at in judge.free() if not ROW_LABELS.fullmatch(grid.names[at])]
+    if wanted.layout in (GROUPS, PRIORITIES) and list(judge.columns) == ["user"] and len(rest) == 1:
+        judge.columns[wanted.layout.required[-1]] = rest[0]
     for role in wanted.layout.optional:
         if role not in judge.columns and (near := judge.fitting(role)):
             judge.columns[role] = next(iter(near))
@@ -45,7 +48,8 @@ class _Judge:
             stems = {plain(self.names[at]).removesuffix("id") for at in rivals} - {"username"}
             likelier = [at for at in rivals if len(stems) == 1 and is_id(self.names[at])]
         else:
-            likelier = [at for at in rivals if cell_kinds.numbers(self.samples[at])]
+            numeric = [at for at in rivals if cell_kinds.numbers(self.samples[at])]
+            likelier = rivals if role == "group" else numeric
         if len(rivals := likelier or rivals) > 1:
             titles = name_some([self.names[at] for at in rivals])
             raise InputError(
@@ -67,7 +71,7 @@ class _Judge:
         near = {
             at: best
             for at, best in self.fitting(role).items()
-            if best <= Distance.SURE or not cell_kinds.words(self.samples[at])
+            if best <= Distance.SURE or role == "group" or not cell_kinds.words(self.samples[at])
         }
         if role == "score":
             self.settle_score(near)
@@ -112,13 +116,13 @@ class _Judge:
         return cell_kinds.fall_with_rank(*(self.samples[at] for at in (user, rank, score)))
 
     def settle_only_id(self, role: str) -> None:
-        """In a table of capacities or users, the ids that have scores show where the ids are."""
+        """In a table with one kind of id, the ids that have scores show where the ids are."""
         near, filled = self.fitting(role), [at for at in self.free() if any(self.samples[at])]
         if len(filled) > 1:
             numeric = [at for at in filled if cell_kinds.numbers(self.samples[at])]
             row_numbers = [at for at in numeric if ROW_LABELS.fullmatch(self.names[at])]
             filled = [at for at in filled if at not in row_numbers]
-        if len(filled) > 1 or not (near or self.wanted.value):
+        if len(filled) > 1 or not (near or self.wanted.value in self.columns):
             known = {at: self.wanted.count_known(self.samples[at]) for at in filled}
             first = [at for at in near if near[at] == min(near.values())]
             for rivals in (first, list(near), filled):

@@ -87,7 +87,7 @@ def _check_values(
 ) -> Iterator[str]:
     """Refuse roles that the values rule out, and warn of those that they make unlikely."""
     sample = {role: grid.samples[at] for role, at in columns.items()}
-    value = wanted.value
+    value = wanted.value or ""
 
     def about(role: str, finding: str) -> str:
         example = quoted(next(iter(cell_kinds.filled(sample[role])), ""))
@@ -106,9 +106,10 @@ def _check_values(
                 f"purchases alone are none. If it does hold some, say where with "
                 f"{wanted.how_to_choose('rating', 'NUMBER')}"
             )
-    if value and cell_kinds.words(sample[value]) and not cell_kinds.number(sample[value][0]):
+    numeric = value and value != "group"
+    if numeric and cell_kinds.words(sample[value]) and not cell_kinds.number(sample[value][0]):
         raise NoFit(f"{grid.where}: {about(value, 'no numbers')}. {advice(value)}")
-    if len(wanted.ids) < 2 or not value:
+    if len(wanted.ids) < 2:
         return
     for role in (role for role in wanted.ids if role in guessed):
         if cell_kinds.fractions(sample[role]) and not cell_kinds.fractions(sample[value]):

@@ -36,6 +36,8 @@ NAMES = {
         "seat cap limit places slots quota maxcapacity",
         "spots spaces vacancies openings max maximum size upperbound",
     ),
+    "group": ("group", "team cohort category", "class year grade department"),
+    "priority": ("priority priorities", "weight"),
     "time": ("timestamp datetime", "date createdat", "time"),
 }
 
@@ -51,6 +53,8 @@ LOOSE_WORDS = {
     "score": {"score", "scores", "rating", "stars"},
     "rating": {"rating", "ratings", "stars", "overall", "score"},
     "rank": {"rank", "ranking"},
+    "group": {"group"},
+    "priority": {"priority"},
     "capacity": {"capacity", "seats", "places", "spots", "slots", "cap", "quota", "limit", "max"}
     | {"maximum"},
 }

@@ -10,7 +10,7 @@ from fairseat.errors import quoted
 from fairseat.tables.grid import Column, Grid, Sheet, how_many
 from fairseat.tables.inference import cell_kinds, column_names
 from fairseat.tables.inference.column_names import Distance, distance, fits, id_distance, plain
-from fairseat.tables.layout import USERS, Wanted
+from fairseat.tables.layout import GROUPS, USERS, Wanted
 
 TITLE_ROWS = 100
 
@@ -184,6 +184,8 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
         return header, not header or not row[0]
     if wanted.count_known(row[:1]):
         return False, True
+    if wanted.layout == GROUPS and not wanted.count_known(row) and wanted.count_known(below[0]):
+        return True, _names_exactly(row[0], "user")
     if len({cell for cell in row if column_names.is_choice(cell)}) > 1:
         return True, True
     if any(map(cell_kinds.number, row)):

@@ -1,7 +1,7 @@
 """Entries as checked ids and numbers, less those that are no candidates."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -49,7 +49,10 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
     if time := fields.get("time"):
         cells = parsing.numbers_or_text(time, "time").cast(pa.string())
         rows.time = cells if time.of_entry is None else cells.take(time.of_entry)
-    if role:
+    if role == "group":
+        numbers, text, _ = parsing.parse_ids(fields[role], role, replace(grid, in_memory=False))
+        rows.values = np.array([*text.to_pylist(), None], object)[numbers]
+    elif role:
         _, place, of_entry, _ = fields[role]
         cells = parsing.numbers_or_text(fields[role], role)
         cells = parsing.parse_ordinals(cells) if interpretation.ranks else cells
@@ -69,6 +72,8 @@ def _skip(
     """Leave out what is no entry, and refuse any other value that cannot be used."""
     values, skipped = rows.values, {}
     usable = ~np.isnan(values) if wanted.value == "capacity" else np.isfinite(values)
+    if wanted.value == "priority":
+        usable |= is_missing(cells)
     unit = "row" if interpretation.shape == "rows" else "entry"
     if wanted.layout == SCORES:
         by_order = interpretation.by_order
