@@ -4,8 +4,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 PIP := $(BIN)/pip install --quiet --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses auto --dist loadgroup
+# The parts from core/ to ledger/ in the table of docs/architecture.md.
+QUICK := core filling bound strategies online ids tables inputs ledger
 
-.PHONY: all install test lint bench lock clean
+.PHONY: all install test quick lint bench lock clean
 
 all: $(READY)
 	@$(BIN)/fairseat reproduce . $(ARGS)
@@ -13,7 +16,10 @@ all: $(READY)
 install: $(READY)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: $(READY)
+	$(PYTEST) $(addprefix tests/,$(QUICK)) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
