@@ -122,6 +122,18 @@ class Counts:
             self.service_wished,
         )
         self.rounds += 1
+        return self.end_round(users)
+
+    def amend(self, user: int, service: int, granted: int, wished: int) -> None:
+        """Add to a pair's counts in the latest round, if it was a wish. Then call `end_round`."""
+        for slot in np.flatnonzero(self.listed[user] == service):
+            self.granted[user, slot] += granted
+            self.wished[user, slot] += wished
+            self.service_granted[service] += granted
+            self.service_wished[service] += wished
+
+    def end_round(self, users: np.ndarray) -> np.ndarray:
+        """Note the F with which the latest round's users leave it, and return everyone's."""
         fairness = self.fairness()
         if len(users):
             present = slice(None) if len(users) == len(fairness) else users

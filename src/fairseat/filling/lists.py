@@ -38,3 +38,11 @@ def count_crossing_ties(ranked: Ranked, top_n: int) -> int:
     top_n = min(top_n, len(ranked.scores))
     beyond = ranked.starts[ranked.stops - ranked.starts > top_n] + top_n
     return int(np.count_nonzero(ranked.scores[beyond] == ranked.scores[beyond - 1]))
+
+
+def granted_by(ranked: Ranked, places: np.ndarray) -> np.ndarray:
+    """The other way round: which wishes these lists grant."""
+    slots = np.where(places < 0, places.shape[1], places - ranked.starts[:, None])
+    granted = np.zeros((len(places), places.shape[1] + 1), np.bool_)
+    np.put_along_axis(granted, np.minimum(slots, places.shape[1]), True, axis=1)
+    return np.ascontiguousarray(granted[:, :-1])

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from fairseat.errors import shortened
 from fairseat.ids.text import as_arrow
 
 NAMED = 3
+PLAIN = re.compile(r"[a-z1-9][a-z0-9_@-]*")  # Such an id is its own key.
 # Spaces of any kind, and characters that show nothing.
 UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
 
@@ -26,6 +29,41 @@ def lookalike_warning(side: str, ids: pd.Index, known: int) -> str | None:
         f"The new {side} {named}{more}. They count as different {side}s, each with a history of "
         "its own. If they are the same, undo the round and correct the ids."
     )
+
+
+class Lookalikes:
+    """The same for ids that turn up one at a time. The first `known` of `ids` are not new."""
+
+    def __init__(self, side: str, ids: pd.Index, known: int) -> None:
+        self._side, self._ids, self._known = side, ids, known
+        self._pairs = dict(_lookalikes(ids, known))
+        self._named: set[str] = set()
+
+    def warning(self, one: str, number: int, number_of: Callable[[str], int]) -> str | None:
+        """Once for each id. `number_of` gives an id's place in `ids`, and -1 for any other."""
+        if 0 <= number < self._known or one in self._named:
+            return None
+        if 0 <= number < len(self._ids):
+            other = self._ids[self._pairs[number]] if number in self._pairs else None
+        else:
+            key = one if PLAIN.fullmatch(one) else _keys(pa.array([one]))[0].as_py()
+            other = key if key != one and number_of(key) >= 0 else self._spelt_otherwise.get(key)
+        if other is None:
+            return None
+        self._named.add(one)
+        return (
+            f"The new {self._side} {_pair(one, other)}. They count as different {self._side}s, "
+            "each with a history of its own. If they are the same, correct the id where it comes from."
+        )
+
+    @cached_property
+    def _spelt_otherwise(self) -> dict[str, str]:
+        """The ids that differ from their keys, by those."""
+        text = as_arrow(self._ids)
+        differ = pc.not_equal(keys := _keys(text), text)
+        return dict(
+            zip(keys.filter(differ).to_pylist(), text.filter(differ).to_pylist(), strict=True)
+        )
 
 
 def spelling_hint(unknown: pd.Index, known: pd.Index) -> str:

@@ -7,6 +7,8 @@ import pyarrow as pa
 from fairseat.ids.numbering import number
 from fairseat.ids.text import Ids, as_arrow
 
+BATCH = 20_000
+
 
 def positions(known: pd.Index, ids: pd.Index) -> np.ndarray:
     """Where each of `ids` is among the distinct ids `known`, or -1. Both hold text."""
@@ -14,8 +16,15 @@ def positions(known: pd.Index, ids: pd.Index) -> np.ndarray:
     return np.where(numbers < len(known), numbers, -1)
 
 
-def numbers_of(ids: pd.Index) -> dict[str, int]:
-    return dict(zip(ids.tolist(), range(len(ids)), strict=True))
+def numbers_of(ids: pd.Index, numbers: np.ndarray | None = None) -> dict[str, int]:
+    """Built a batch at a time, so that threads which serve requests get their turn."""
+    found: dict[str, int] = {}
+    numbers = np.arange(len(ids)) if numbers is None else numbers
+    for at in range(0, len(ids), BATCH):
+        found.update(
+            zip(ids[at : at + BATCH].tolist(), numbers[at : at + BATCH].tolist(), strict=True)
+        )
+    return found
 
 
 def enrol(known: pd.Index, ids: pd.Index) -> tuple[pd.Index, np.ndarray]:

@@ -52,6 +52,14 @@ def as_arrow(text: pd.Index | pd.Series) -> pa.Array:
     return ids.combine_chunks() if isinstance(ids, pa.ChunkedArray) else ids
 
 
+def as_bytes(ids: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+    """The length of each id in UTF-8, and their bytes one after another."""
+    text = as_arrow(ids)
+    _, offsets, data = text.buffers()
+    ends = np.frombuffer(offsets, np.int64)[text.offset :][: len(text) + 1]
+    return np.diff(ends), np.frombuffer(data, np.uint8)[ends[0] : ends[-1]]
+
+
 def text_of(one: object, what: str) -> str:
     """The text by which the ledger knows an id. The usual kinds are spared the cost of pandas."""
     if type(one) is str and one.isascii():

@@ -25,6 +25,9 @@ REGISTER = {
     "d-fast": Entry("d_fast", "DFast", "D-FAST", from_paper=True),
     "fast-plus": Entry("fast_plus", "FastPlus", "FAST+"),
 }
+# Those above share out the seats of users' top N. This one chooses whole lists.
+EVEN = "even"
+NAMES = (*REGISTER, EVEN)
 
 
 def module_of(name: str) -> str:
