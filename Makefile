@@ -33,7 +33,7 @@ bench: $(READY)
 
 lock:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --editable ".[dev,slurm]"
+	$(BIN)/pip install --editable ".[dev,postgres,slurm]"
 	head -n 1 envs/requirements.txt > .venv/pins
 	$(BIN)/pip freeze --exclude-editable >> .venv/pins
 	mv .venv/pins envs/requirements.txt

@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks.measure import header, row, run_python
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Problem
-from fairseat.ledger import operations
 from fairseat.storage.sqlite.store import SqliteStore
 
 USERS, TOP_N, ROUNDS = 1_000_000, 10, 19
@@ -24,8 +23,8 @@ def write_day(folder: Path, problem: Problem, day: int) -> None:
 
 
 def former_pairs(ledger: Path) -> int:
-    with operations.view(SqliteStore(ledger)) as view:
-        blocks = view.ledger.counts.past.blocks if view else ()
+    store = SqliteStore(ledger)
+    blocks = store.load(saved).counts.past.blocks if (saved := store.current()) else ()
     return sum(run.pairs for block in blocks for run in block.runs)
 
 

@@ -42,9 +42,30 @@ def path(tmp_path):
     return tmp_path / "odd ?#% name.ledger"
 
 
-@pytest.fixture(params=["in memory", "in a file"])
-def ledger(request, path):
-    return path if request.param == "in a file" else None
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.support.postgres import Server  # Most tests need no driver.
+
+    with Server() as server:
+        yield server
+
+
+def _address(request):
+    if request.param == "on PostgreSQL":
+        return request.getfixturevalue("postgres").new_ledger()
+    return request.getfixturevalue("path") if request.param == "in a file" else None
+
+
+@pytest.fixture(params=["in memory", "in a file", "on PostgreSQL"])
+def ledger(request):
+    """Every test that takes this is part of the contract that all stores keep."""
+    return _address(request)
+
+
+@pytest.fixture(params=["in a file", "on PostgreSQL"])
+def shared(request):
+    """The same, for what needs several workers or the command line."""
+    return _address(request)
 
 
 @pytest.fixture

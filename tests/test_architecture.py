@@ -24,7 +24,7 @@ def test_imports_run_one_way():
 @pytest.mark.parametrize(
     ("statement", "unwanted"),
     [
-        ("from fairseat import *", {"snakemake", "surprise", "matplotlib", "pulp"}),
+        ("from fairseat import *", {"snakemake", "surprise", "matplotlib", "pulp", "psycopg"}),
         ("import fairseat.cli", {"numpy", "pandas", "numba"}),
         ("import fairseat.paper.experiments.runs", {"pandas"}),
     ],

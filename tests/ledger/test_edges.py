@@ -15,8 +15,8 @@ import openpyxl
 import pytest
 
 from fairseat import InputError, Recommender
-from fairseat.ledger.open_round import OpenRound
-from fairseat.strategies import REGISTER
+from fairseat.ledger.requests import encode_request
+from fairseat.strategies import NAMES
 from fairseat.tables.write import renderer_for
 from tests.support.cases import alike, changing_days
 
@@ -36,13 +36,13 @@ def test_a_list_of_no_users_gets_a_warning(cli):
     assert result.out == "user,position,service,score,original_position\n"
 
 
-@pytest.mark.parametrize("strategy", REGISTER)
-def test_an_n_beyond_all_lists_changes_nothing(strategy, ledger):
+@pytest.mark.parametrize("strategy", NAMES)
+def test_an_n_beyond_all_lists_changes_nothing(strategy, path):
     recommenders = []
     for day, (scores, capacities, users) in enumerate(changing_days(3, 7, services=30)):
         recommenders = recommenders or [
             Recommender(scores, capacities, strategy, 30, "best"),
-            Recommender(scores, capacities, strategy, 10**12, "best", ledger=ledger),
+            Recommender(scores, capacities, strategy, 10**12, "best", ledger=path),
         ]
         answers = []
         for one in recommenders:
@@ -114,21 +114,23 @@ def test_ids_come_back_from_a_workbook():
 def test_a_fork_in_mid_request_leaves_the_child_free_to_serve(ledger, monkeypatch):
     recommender = Recommender(alike("abc", "x"), 3, ledger=ledger)
     recommender.serve("a", round_id="one")
-    inside, go_on, decide = threading.Event(), threading.Event(), OpenRound.decide
+    inside, go_on = threading.Event(), threading.Event()
 
-    def slowly(*arguments):
+    def slowly(request):
         inside.set()
         go_on.wait()
-        return decide(*arguments)
+        return encode_request(request)
 
-    monkeypatch.setattr(OpenRound, "decide", slowly)
+    # Each store encodes the request while it holds its lock or its connection.
+    for module in ("memory", "sqlite.store", "postgres.store"):
+        monkeypatch.setattr(f"fairseat.storage.{module}.encode_request", slowly)
     serving = threading.Thread(target=lambda: recommender.serve("b", round_id="one"))
     serving.start()
     inside.wait()
     threading.Timer(0.1, go_on.set).start()
 
     def in_child():
-        monkeypatch.setattr(OpenRound, "decide", decide)
+        monkeypatch.undo()
         assert [recommender.serve(user, round_id="one") for user in "bc"] == [["x"], ["x"]]
 
     child = multiprocessing.get_context("fork").Process(target=in_child, daemon=True)

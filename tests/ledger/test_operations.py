@@ -9,6 +9,7 @@ import pytest
 from fairseat import InputError, LedgerError, Recommender
 from tests.support.cases import alike, as_lists, changing_days, frame
 from tests.support.crashes import killed_at_each_write
+from tests.support.stores import stored_bytes
 
 pytestmark = pytest.mark.usefixtures("long_history")
 
@@ -97,7 +98,7 @@ def test_forgetting_changes_nothing_for_the_others(ledger, strategy):
         if day == 12:
             forgetting.forget(gone)
             assert forgetting.fairness().equals(remembering.fairness().drop(gone))
-            assert not ledger or not any(user.encode() in ledger.read_bytes() for user in gone)
+            assert not any(user.encode() in stored_bytes(ledger) for user in gone)
             with warnings.catch_warnings(action="ignore"):
                 kept = [one.recommend(round_id=10) for one in (remembering, forgetting)]
             others = kept[0][~kept[0]["user"].isin(gone)]
@@ -123,7 +124,7 @@ def test_forgetting_reaches_open_rounds_and_keeps_their_seats_taken(ledger):
     before = recommender.fairness()
     recommender.forget(users[:1])
     assert recommender.fairness().equals(before.drop(users[0]))
-    assert not ledger or b"ann@" not in ledger.read_bytes()
+    assert b"ann@" not in stored_bytes(ledger)
     assert recommender.serve(users[2], round_id="tuesday") == []
     recommender.undo()
     assert list(recommender.fairness().index) == [users[1]]

@@ -5,7 +5,6 @@ import json
 import pytest
 
 from fairseat import Recommender
-from fairseat.ledger import operations
 from fairseat.storage import pieces
 from fairseat.storage.sqlite.store import SqliteStore
 from tests.support.cases import alike, as_lists, changing_days, top_lists
@@ -33,8 +32,8 @@ def test_pairs_that_come_and_go_are_merged(path):
     for day in range(40):
         recommender.update(alike(range(10), "abc" if day % 2 else "xyz"))
         recommender.recommend()
-    with operations.view(SqliteStore(path)) as view:
-        runs = [run for block in view.ledger.counts.past.blocks for run in block.runs]
+    store = SqliteStore(path)
+    runs = [run for block in store.load(store.current()).counts.past.blocks for run in block.runs]
     assert 60 <= sum(run.pairs for run in runs) <= 3 * 60  # of 39 x 30 that left a list
 
 

@@ -55,7 +55,7 @@ def test_those_who_always_come_last_get_their_share(own):
     assert all(9 <= seats[user] <= 11 for user in range(12))
 
 
-def site(ledger=None, seed=0, users=40):
+def site(ledger=None, seed=0, users=40, strategy="d-fast"):
     problem = random_problem(seed, users=users)
     scores = pd.DataFrame(
         {
@@ -65,35 +65,35 @@ def site(ledger=None, seed=0, users=40):
         }
     )
     capacities = dict(enumerate(problem.capacities.tolist()))
-    return Recommender(scores, capacities, top_n=3, ledger=ledger), capacities
+    return Recommender(scores, capacities, strategy, 3, ledger=ledger), capacities
 
 
-def test_workers_and_restarts_give_the_lists_of_one_process(path, monkeypatch):
-    monkeypatch.setattr("fairseat.ledger.serving.MOST_CAUGHT_UP", 3)
-    rng, alone = np.random.default_rng(0), site()[0]
-    workers = [site(path)[0] for _ in range(3)]
+@pytest.mark.parametrize("strategy", ["d-fast", "even"])
+def test_workers_and_restarts_give_the_lists_of_one_process(shared, strategy):
+    rng, alone = np.random.default_rng(0), site(strategy=strategy)[0]
+    workers = [site(shared, strategy=strategy)[0] for _ in range(3)]
     for day in range(4):
         for user in rng.permutation(40)[:25]:
             worker = rng.integers(3)
             if rng.random() < 0.1:
-                workers[worker] = site(path)[0]
+                workers[worker] = site(shared, strategy=strategy)[0]
             assert workers[worker].serve(user, round_id=day) == alone.serve(user, round_id=day)
     assert workers[0].fairness().equals(alone.fairness())
 
 
-def test_threads_share_the_seats():
-    recommender = Recommender(alike(range(200), "xy"), {"x": 30, "y": 50}, top_n=1)
+def test_threads_share_the_seats(ledger):
+    recommender = Recommender(alike(range(200), "xy"), {"x": 30, "y": 50}, top_n=1, ledger=ledger)
     with ThreadPoolExecutor(4) as threads:
         lists = threads.map(lambda user: recommender.serve(user % 200, round_id="one"), range(400))
     assert Counter(service for given in lists for service in given) == {"x": 60, "y": 100}
 
 
-def test_processes_that_are_killed_neither_overbook_nor_forget(path, tmp_path):
+def test_processes_that_are_killed_neither_overbook_nor_forget(shared, tmp_path):
     users, rng = 120, np.random.default_rng(0)
     site(users=users)[0].serve(0, round_id="loads the kernels")
 
     def work(day, order):
-        worker = site(path, users=users)[0]
+        worker = site(shared, users=users)[0]
         with (tmp_path / f"day-{day}").open("a", buffering=1) as handed_out:
             for user in order:
                 handed_out.write(f"{user} {worker.serve(user, round_id=day)}\n")
@@ -110,7 +110,7 @@ def test_processes_that_are_killed_neither_overbook_nor_forget(path, tmp_path):
                     child.kill()
                 child.join()
                 assert child.exitcode <= 0
-        recommender, capacities = site(path, users=users)
+        recommender, capacities = site(shared, users=users)
         with pytest.warns(UserWarning, match="still being served"):
             recorded = recommender.recommend(round_id=day)
         expected = {f"{user} {own}" for user, own in as_lists(recorded, range(users)).items()}
@@ -122,21 +122,16 @@ def test_processes_that_are_killed_neither_overbook_nor_forget(path, tmp_path):
 def test_a_late_request_gets_its_recorded_list_or_is_refused(ledger):
     recommender = Recommender(alike("abc", "x"), 1, ledger=ledger)
     assert recommender.serve("a", round_id="monday") == ["x"]
-    recommender.serve("b", round_id="tuesday")
+    whole = as_lists(recommender.recommend(round_id="tuesday"), "abc")
     before = recommender.fairness()
     assert recommender.serve("a", round_id="monday") == ["x"]
     with pytest.raises(InputError, match="'monday' is closed, and user 'b' took no part"):
         recommender.serve("b", round_id="monday")
+    assert {user: recommender.serve(user, round_id="tuesday") for user in "abc"} == whole
     assert recommender.fairness().equals(before)
-    assert recommender.serve("c", round_id="tuesday") == []
-
-    whole = as_lists(recommender.recommend(round_id="wednesday"), "abc")
-    assert {user: recommender.serve(user, round_id="wednesday") for user in "abc"} == whole
-    with pytest.raises(InputError, match="'tuesday' is closed"):
-        recommender.serve("a", round_id="tuesday")
 
 
-def test_undo_reopens_a_round_that_a_wrong_id_closed(ledger):
+def test_undo_takes_back_the_round_of_a_wrong_id(ledger):
     recommender = Recommender(alike("abc", "x"), 2, ledger=ledger)
     assert recommender.serve("a", round_id="monday") == ["x"]
     recommender.serve("b", round_id="mnoday")
@@ -170,9 +165,9 @@ def test_a_place_is_not_filled_with_a_seat_that_a_later_user_wishes_for(fill, ex
     assert recommender.serve("late", round_id="one") == ["y"]
 
 
-def test_a_request_brings_its_own_user_and_services(path):
+def test_a_request_brings_its_own_user_and_services(shared):
     def worker():
-        return Recommender(alike([1], [10]), 1, top_n=2, ledger=path)
+        return Recommender(alike([1], [10]), 1, top_n=2, ledger=shared)
 
     assert worker().serve(2, round_id="one", scores={20: 1, 30: 2, 40: 2}) == [30, 40]
     assert worker().serve("2", round_id="one") == [30, 40]

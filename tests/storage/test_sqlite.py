@@ -1,4 +1,5 @@
 import os
+import re
 import sqlite3
 import time
 from contextlib import closing
@@ -9,10 +10,9 @@ import numpy as np
 import pytest
 
 from fairseat import InputError, LedgerError, Recommender
-from fairseat.ledger import operations
-from fairseat.storage.sqlite import database
+from fairseat.storage.sqlite import file as sqlite_file
 from fairseat.storage.sqlite.store import SqliteStore
-from tests.support.cases import changing_days
+from tests.support.cases import alike, changing_days
 from tests.support.crashes import FORK, killed_at_each_write
 
 SCORES, CAPACITIES, _ = next(changing_days(0, 1, users=60))
@@ -31,11 +31,12 @@ def after(rounds):
 
 
 def rounds_in(path):
-    with operations.view(SqliteStore(path)) as view:
-        return view.ledger.counts.rounds if view else 0
+    saved = SqliteStore(path).current()
+    return saved.rounds if saved else 0
 
 
-def test_a_round_id_counts_once(path):
+def test_a_round_id_counts_once(shared):
+    path = shared
     first = [site(path).recommend(round_id=name) for name in "abcd"]
     for name, lists in zip("bcd", first[1:], strict=True):
         assert site(path).recommend(round_id=name).equals(lists)
@@ -90,7 +91,8 @@ def test_kill_9_before_each_write_leaves_the_old_ledger_or_the_new(path, change)
     assert outcomes == {True, False}
 
 
-def test_runs_at_once_neither_lose_nor_double_a_round(path):
+def test_runs_at_once_neither_lose_nor_double_a_round(shared):
+    path = shared
     expected = after(4 * 5 + 1)
 
     def work():
@@ -115,7 +117,7 @@ def execute(path, statement):
 SPOILT = {
     "not a fairseat ledger": lambda path: path.write_text("user,service\n"),
     "is not a fairseat": lambda path: execute(path, "PRAGMA application_id = 0"),
-    "format version 3, newer": lambda path: execute(path, "PRAGMA user_version = 3"),
+    "format version 4, newer": lambda path: execute(path, "PRAGMA user_version = 4"),
     "damaged": lambda path: os.truncate(path, 6000),
     "checksum": lambda path: path.write_bytes(path.read_bytes().replace(b"s3", b"s9")),
     "missing": lambda path: execute(path, "DELETE FROM pieces WHERE id % 2"),
@@ -161,7 +163,7 @@ def test_another_n_is_refused(path):
     ],
 )
 def test_a_windows_path_has_no_host_in_its_address(name, address):
-    assert database.address_of(PureWindowsPath(name)) == address
+    assert sqlite_file.address_of(PureWindowsPath(name)) == address
 
 
 def test_sqlite_takes_an_address_that_starts_like_a_network_path(path):
@@ -170,6 +172,26 @@ def test_sqlite_takes_an_address_that_starts_like_a_network_path(path):
 
 
 def test_commits_ask_for_the_fullest_sync(path):
-    with database.connect(path, create=True) as connection:
+    with sqlite_file.connect(path, create=True) as connection:
         settings = [connection.execute(f"PRAGMA {name}") for name in ("synchronous", "fullfsync")]
         assert [setting.fetchone()[0] for setting in settings] == [3, 1]
+
+
+def test_no_flipped_bit_in_an_open_round_loses_a_list_or_a_seat(path):
+    def worker():
+        return Recommender(alike("abc", "xy"), 1, top_n=1, ledger=path)
+
+    assert [worker().serve(user, round_id="one") for user in "ab"] == [["x"], ["y"]]
+    whole, refused = path.read_bytes(), 0
+    with closing(sqlite3.connect(path)) as database:
+        ((key,),) = database.execute("SELECT round FROM rounds")
+    # Each copy of the round's key, and what follows it in its row.
+    starts = [found.start() for found in re.finditer(re.escape(key.to_bytes(8, "big")), whole)]
+    assert len(starts) >= 4
+    for at in [start + step for start in starts for step in (0, 7, 8, 9, 10)]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        try:
+            assert [worker().serve(user, round_id="one") for user in "cb"] == [[], ["y"]]
+        except LedgerError:
+            refused += 1
+    assert refused >= len(starts)

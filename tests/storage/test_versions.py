@@ -53,7 +53,7 @@ def test_a_ledger_goes_on_to_the_same_lists(name, long, path, request):
         for round_id, lists in then["replays"].items():
             assert site(path).recommend(round_id=round_id).to_dict("list") == lists
         assert play(round_, path) == round_["lists"]
-    assert version(path) == 2
+    assert version(path) == 3
 
 
 def test_a_version_2_ledger_keeps_its_open_round_and_its_undo(path):
@@ -62,6 +62,24 @@ def test_a_version_2_ledger_keeps_its_open_round_and_its_undo(path):
         assert site(path).serve(user, round_id="open") == services
     site(path).undo()
     assert site(path).fairness().to_dict() == pytest.approx(then["fairness_before"])
+
+
+def test_satisfaction_is_counted_from_the_first_round_after_an_upgrade(cli, path):
+    for name in ("version-1-changing", "version-2"):
+        stored(name, path)
+        assert site(path).satisfaction().empty
+        assert "counted from the next round on" in cli("status", "--ledger", path).out
+        site(path).recommend()
+        assert site(path).satisfaction().to_dict() == {"u1": 1}
+
+
+def test_reading_leaves_version_2_as_it_is(cli, path):
+    stored("version-2", path)
+    before = path.read_bytes()
+    assert json.loads(cli("status", "--ledger", path, "--json").out)["open_round"] == "open"
+    site(path).recommend(dry_run=True)
+    site(path).recommend(round_id="open")
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
 
 
 def test_reading_leaves_version_1_as_it_is(cli, path):
@@ -87,7 +105,7 @@ def test_any_first_write_migrates_whole(path, change):
         site(path).undo()
         assert play(then["rounds"][0], path) == then["rounds"][0]["lists"]
         site(path).undo()
-    assert version(path) == 2
+    assert version(path) == 3
     assert site(path).fairness().to_dict() == pytest.approx(then["fairness"])
 
 

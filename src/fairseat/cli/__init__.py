@@ -7,9 +7,10 @@ from importlib import import_module
 from fairseat.cli import memory_limit
 from fairseat.cli.parser import parse
 from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
+from fairseat.storage.address import without_passwords
 
 COMMANDS = {name: (name, "run") for name in ("recommend", "status", "compare", "reproduce")}
-COMMANDS |= {name: ("ledger", name) for name in ("undo", "forget")}
+COMMANDS |= {name: ("ledger", name) for name in ("cancel", "undo", "forget", "copy")}
 EXIT_CODES: dict[type, int] = {InputError: 2, LedgerError: 3, OutputError: 4}
 INTERRUPTED = 130
 
@@ -18,7 +19,7 @@ class _Escaping(logging.Formatter):
     """Text from users' files must not be able to send control codes to the terminal."""
 
     def format(self, record: logging.LogRecord) -> str:
-        text = super().format(record)
+        text = without_passwords(super().format(record))
         return "".join(
             one if one.isprintable() or one == "\n" else ascii(one)[1:-1] for one in text
         )

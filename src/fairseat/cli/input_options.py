@@ -1,6 +1,7 @@
 """The arguments that name input tables and say how to read them. Nothing slow is imported here."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from functools import partial
 from pathlib import Path
 
 from fairseat.tables.options import SHAPES
@@ -29,26 +30,35 @@ def add_inputs(parser: ArgumentParser) -> None:
         required=True,
         help="a table of service, capacity",
     )
+    add_reading_options(parser, *ROLES)
+
+
+def add_reading_options(parser: ArgumentParser, *tables: str) -> None:
     add = parser.add_argument_group(
         "reading the tables",
         "Each table gets a line on standard error that says how it was read. These correct it.\n"
-        "TABLE is scores (the default), capacities, users, groups or priorities.",
+        f"TABLE is {', '.join([f'{tables[0]} (the default)', *tables[1:]])}.",
     ).add_argument
     add(
         "--column",
-        type=_column,
+        type=partial(_column, tables),
         action="append",
         default=[],
         metavar="[TABLE.]ROLE=NAME_OR_NUMBER",
         help="the column, counted from 1, for user, service, score, rank, capacity, group or "
         "priority; such as score=pred or capacities.service=2; may be repeated",
     )
-    add("--ranks", action="store_true", help="the scores are ranks, where 1 is best")
-    add("--shape", choices=SHAPES, metavar="SHAPE", help=f"of the scores: {', '.join(SHAPES)}")
-    add("--skip-missing", action="store_true", help="skip rows without a score (default: refuse)")
+    if "scores" in tables:
+        add("--ranks", action="store_true", help="the scores are ranks, where 1 is best")
+        add("--shape", choices=SHAPES, metavar="SHAPE", help=f"of the scores: {', '.join(SHAPES)}")
+        add(
+            "--skip-missing",
+            action="store_true",
+            help="skip rows without a score (default: refuse)",
+        )
     add(
         "--header",
-        type=_header,
+        type=partial(_header, tables),
         action="append",
         default=[],
         metavar="[TABLE=]yes|no",
@@ -56,7 +66,7 @@ def add_inputs(parser: ArgumentParser) -> None:
     )
     add(
         "--sheet",
-        type=_for_table,
+        type=partial(_for_table, tables),
         action="append",
         default=[],
         metavar="[TABLE=]NAME",
@@ -66,10 +76,10 @@ def add_inputs(parser: ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , (default: from the values)")
 
 
-def _column(text: str) -> tuple[str, str, str | int]:
+def _column(given: tuple[str, ...], text: str) -> tuple[str, str, str | int]:
     key, _, column = text.partition("=")
     named, _, role = key.rpartition(".")
-    tables = [table for table, roles in ROLES.items() if role in roles and named in ("", table)]
+    tables = [table for table in given if role in ROLES[table] and named in ("", table)]
     if not tables or not column:
         raise ArgumentTypeError(
             f"{text!r} is not ROLE=NAME_OR_NUMBER, where ROLE is user, service, score, rank, "
@@ -78,13 +88,13 @@ def _column(text: str) -> tuple[str, str, str | int]:
     return tables[0], role, int(column) if column.isdecimal() else column
 
 
-def _for_table(text: str) -> tuple[str, str]:
+def _for_table(given: tuple[str, ...], text: str) -> tuple[str, str]:
     table, equals, value = text.partition("=")
-    return (table, value) if equals and table in ROLES else ("scores", text)
+    return (table, value) if equals and table in given else (given[0], text)
 
 
-def _header(text: str) -> tuple[str, bool]:
-    table, answer = _for_table(text)
+def _header(given: tuple[str, ...], text: str) -> tuple[str, bool]:
+    table, answer = _for_table(given, text)
     if answer not in ("yes", "no"):
         raise ArgumentTypeError(f"{text!r} is not yes, no, or such as users=yes")
     return table, answer == "yes"

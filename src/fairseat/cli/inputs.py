@@ -22,9 +22,9 @@ def read_inputs(arguments: Namespace) -> tuple[Scores, np.ndarray]:
         shape=arguments.shape,
         ranks=arguments.ranks,
         skip_missing=arguments.skip_missing,
-        **_options(arguments, "scores"),
+        **options_for(arguments, "scores"),
     )
-    services, options = scores.services.text, _options(arguments, "capacities")
+    services, options = scores.services.text, options_for(arguments, "capacities")
     return scores, read_capacities(arguments.capacities, services, **options).of(services)
 
 
@@ -32,7 +32,7 @@ def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:
     """The numbers, in `scores`, of the users who take part."""
     if not arguments.users:
         return scores.select(None)
-    options = _options(arguments, "users")
+    options = options_for(arguments, "users")
     users = read_table(arguments.users, USERS, known=scores.users.text, **options).frame
     advice = ". If that is the file's header, say so with --header users=yes"
     return scores.select(users, name_of(arguments.users), advice)
@@ -57,7 +57,7 @@ def _check(arguments: Namespace) -> None:
             )
 
 
-def _options(arguments: Namespace, table: str) -> dict[str, Any]:
+def options_for(arguments: Namespace, table: str) -> dict[str, Any]:
     return {
         "encoding": arguments.encoding,
         "decimal": arguments.decimal,

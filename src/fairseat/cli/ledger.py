@@ -1,15 +1,47 @@
-"""The commands that work on a ledger alone: `undo` and `forget`."""
+"""The commands that change or copy a ledger: `cancel`, `undo`, `forget` and `copy`."""
 
 import logging
 from argparse import Namespace
 from pathlib import Path
 
-from fairseat.errors import LedgerError, quoted
+from fairseat.cli.inputs import read_inputs
+from fairseat.cli.output import print_bytes, warn_of_formulas
+from fairseat.errors import LedgerError, OutputError, quoted
 from fairseat.ids.text import text_of
-from fairseat.ledger import operations
-from fairseat.storage.sqlite.store import SqliteStore
+from fairseat.inputs.scores import Inputs
+from fairseat.ledger import cancelling, operations
+from fairseat.ledger.store import Store
+from fairseat.storage.address import is_url
+from fairseat.storage.stores import store_at
+from fairseat.tables.write import renderer_for
 
 logger = logging.getLogger(__name__)
+
+
+def cancel(arguments: Namespace) -> None:
+    store, user = existing_ledger(arguments.ledger), text_of(arguments.user, "user")
+    service = arguments.service and text_of(arguments.service, "service")
+    scores, capacities = read_inputs(arguments)
+    with store.transaction("write"):
+        done = cancelling.cancel(
+            store, Inputs(scores, capacities, scores.select(None)), user, service
+        )
+    table = done.table()
+    try:
+        print_bytes(renderer_for(None)(table))
+    except OutputError as error:
+        told = "; ".join(
+            f"{quoted(one.user)} {one.change} {quoted(one.service)}" for one in done.changes
+        )
+        raise OutputError(f"{error}. The changes are recorded: {told or 'none'}") from None
+    if done.changes:
+        others = {change.user for change in done.changes} - {user}
+        logger.info("Cancelled in round %s. Other users to tell: %d.", done.round_name, len(others))
+    else:
+        logger.info("User %s had no such place left in round %s.", quoted(user), done.round_name)
+    for warning in done.warnings:
+        logger.warning("Warning: %s", warning)
+    warn_of_formulas(table["user"], table["service"])
 
 
 def undo(arguments: Namespace) -> None:
@@ -27,9 +59,17 @@ def forget(arguments: Namespace) -> None:
     )
 
 
-def existing_ledger(path: Path) -> SqliteStore:
-    store = SqliteStore(path)
-    if not operations.settings(store):
-        state = "has no rounds yet" if path.exists() else "does not exist"
-        raise LedgerError(f"{path} {state}; `fairseat recommend` starts a ledger")
+def copy(arguments: Namespace) -> None:
+    source, target = existing_ledger(arguments.source), store_at(arguments.target)
+    saved = operations.copy(source, target)
+    rounds = saved.rounds + len(saved.open_rounds)
+    logger.info("Copied to %s. Rounds: %d. The original is unchanged.", target.name, rounds)
+
+
+def existing_ledger(address: str) -> Store:
+    store = store_at(address)
+    if not store.current():
+        exists = is_url(address) or Path(address).exists()
+        state = "has no rounds yet" if exists else "does not exist"
+        raise LedgerError(f"{store.name} {state}; `fairseat recommend` starts a ledger")
     return store

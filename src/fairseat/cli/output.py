@@ -1,5 +1,6 @@
 """Writing results so that a failure shows early and leaves no half-written file."""
 
+import logging
 import os
 import re
 import secrets
@@ -10,8 +11,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
-from fairseat.errors import InputError, OutputError, escaped
-from fairseat.storage.sqlite.database import is_database
+import pandas as pd
+
+from fairseat.errors import InputError, OutputError, escaped, quoted
+from fairseat.storage.sqlite.file import is_database
+
+logger = logging.getLogger(__name__)
 
 CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -24,7 +29,7 @@ class OutputFile:
         # SQLite would take the output for its journal, and delete it.
         self._owner = Path(str(self._target).removesuffix("-journal"))
         if {self._target, self._owner} & {other.resolve() for other in inputs if other}:
-            raise InputError(f"{path} is also an input of this command; write to another file")
+            raise InputError(f"{path} is also another file of this command; write to another file")
         self._refuse_ledger()
         self._draft = self._target.with_name(f".fairseat-{secrets.token_hex(6)}.tmp")
 
@@ -82,6 +87,17 @@ def print_bytes(data: bytes) -> None:
             # Or Python would fail once more when it flushes on its way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise
+
+
+def warn_of_formulas(*columns: pd.Series) -> None:
+    for ids in columns:
+        for risky in ids[ids.str.startswith(("=", "+", "-", "@"))].head(1):
+            logger.warning(
+                "Ids such as %s are written exactly, and a spreadsheet would take them for "
+                "formulas. To open the lists in one, write .xlsx.",
+                quoted(risky),
+            )
+            return
 
 
 def aligned(rows: list[list[str]]) -> str:

@@ -3,11 +3,13 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from pathlib import Path
+from typing import NoReturn
 
 from fairseat import __version__
-from fairseat.cli.input_options import add_inputs
+from fairseat.cli.input_options import add_inputs, add_reading_options
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N, FILLS
-from fairseat.strategies import REGISTER
+from fairseat.storage.address import without_passwords
+from fairseat.strategies import NAMES
 
 EXAMPLES = {
     "recommend": [
@@ -15,13 +17,20 @@ EXAMPLES = {
         "scores.csv --capacities capacities.csv --ledger site.ledger \\\n"
         "      --users today.csv --round monday --output lists.xlsx",
     ],
+    "cancel": ["scores.csv --capacities capacities.csv --ledger site.ledger --user u07"],
     "status": ["--ledger site.ledger", "--ledger site.ledger --user u07 --json"],
     "undo": ["--ledger site.ledger"],
     "forget": ["--ledger site.ledger u03 u07", "--ledger site.ledger -- -id-with-a-dash"],
+    "copy": ["site.ledger postgresql://fairseat@db.example.org/site"],
     "compare": ["scores.csv --capacities capacities.csv --plot compare.png"],
     "reproduce": ["paper --cores 2", "paper --config seeds=3 yelp_source=kaggle", "paper archive"],
 }
 EXIT_CODES = "exit codes: 0 done, 2 bad arguments or input, 3 ledger refused, 4 output not written"
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_passwords(message))
 
 
 def parse(argv: list[str]) -> Namespace:
@@ -35,7 +44,7 @@ def parse(argv: list[str]) -> Namespace:
 
 def _parser() -> ArgumentParser:
     first_examples = [f"  fairseat {name} {lines[0]}" for name, lines in EXAMPLES.items()]
-    parser = ArgumentParser(
+    parser = _Parser(
         prog="fairseat",
         description="Recommendations that respect capacities and are fair over the rounds.",
         epilog="\n".join(["examples:", *first_examples, "", EXIT_CODES]),
@@ -57,14 +66,25 @@ def _parser() -> ArgumentParser:
 
     _add_recommend(command("recommend", "record a round and print its lists"))
 
+    cancel = command("cancel", "give back a place in the latest round, and pass the seat on")
+    add_inputs(cancel)
+    cancel.add_argument("--user", metavar="ID", required=True, help="who cancels")
+    cancel.add_argument("--service", metavar="ID", help="which place (default: all of theirs)")
+
     status = command("status", "show how users and services have fared")
     undo = command("undo", "take back the latest round")
     forget = command("forget", "erase users from the ledger")
-    for own in (status, undo, forget):
-        own.add_argument("--ledger", **_FILE, required=True, help="the record of past rounds")
-    status.add_argument("--user", metavar="ID", help="explain this user's wishes and fair share")
+    for own in (cancel, status, undo, forget):
+        own.add_argument("--ledger", required=True, help=f"the record of past rounds: {_LEDGER}")
+    status.add_argument("--user", metavar="ID", help="say what this user has received")
     status.add_argument("--json", action="store_true", help="print JSON")
+    status.add_argument("--groups", **_FILE, help="a table of user, group: show each group")
+    add_reading_options(status, "groups")
     forget.add_argument("users", nargs="+", metavar="USER", help="the ids to erase")
+
+    copy = command("copy", "copy a ledger to a new file or to PostgreSQL")
+    copy.add_argument("source", metavar="FROM", help=_LEDGER)
+    copy.add_argument("target", metavar="TO", help="the same, where there is no ledger yet")
 
     compare = command("compare", "simulate the strategies to see what fairness would cost")
     _add_inputs(compare)
@@ -87,15 +107,19 @@ def _parser() -> ArgumentParser:
 def _add_recommend(parser: ArgumentParser) -> None:
     _add_inputs(parser)
     add = parser.add_argument
-    add("--ledger", **_FILE, required=True, help="the record of past rounds; created if missing")
+    add("--ledger", required=True, help=f"the record of past rounds, created if missing: {_LEDGER}")
     add("--users", **_FILE, help="who takes part (default: everyone with scores)")
+    add("--groups", **_FILE, help="for even: a table of user, group; groups fare equally well")
+    add("--priorities", **_FILE, help="for even: a table of user, priority; 2 halves the shortfall")
+    add("--waiting", **_FILE, help="also write each full service's waiting list")
     add("--round", metavar="ID", help="a name for the round; repeating it repeats the lists")
     add("--dry-run", action="store_true", help="give the lists, and record nothing")
     add(
         "--strategy",
-        choices=list(REGISTER),
+        choices=NAMES,
         metavar="S",
-        help=f"{', '.join(REGISTER)}; fast-plus is this project's own "
+        help=f"{', '.join(NAMES)}; fast-plus and even are this project's own, and even gives "
+        "people the most equal lists "
         f"(default: the ledger's last, or {DEFAULT_STRATEGY})",
     )
     add("--top-n", **_TOP_N, help=f"list length (default: the ledger's, or {DEFAULT_TOP_N})")
@@ -116,7 +140,10 @@ def _add_recommend(parser: ArgumentParser) -> None:
 def _add_inputs(parser: ArgumentParser) -> None:
     add_inputs(parser)
     parser.add_argument(
-        "--seed", type=_whole(0), default=0, help="for the strategy random (default: 0)"
+        "--seed",
+        type=_whole(0),
+        default=0,
+        help="for the lots of random, even and waiting lists (default: 0)",
     )
 
 
@@ -129,5 +156,6 @@ def _whole(least: int) -> Callable[[str], int]:
     return convert
 
 
+_LEDGER = "a file, or a postgresql:// URL"
 _FILE: dict = {"type": Path, "metavar": "FILE"}
 _TOP_N: dict = {"type": _whole(1), "metavar": "N"}

@@ -2,19 +2,25 @@
 
 import logging
 from argparse import Namespace
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from fairseat.cli.inputs import read_inputs, read_present
-from fairseat.cli.output import OutputFile, print_bytes
+from fairseat.cli.input_options import ROLES
+from fairseat.cli.inputs import options_for, read_inputs, read_present
+from fairseat.cli.output import OutputFile, print_bytes, warn_of_formulas
 from fairseat.defaults import DEFAULT_STRATEGY, DEFAULT_TOP_N
-from fairseat.errors import OutputError, quoted
+from fairseat.errors import OutputError
 from fairseat.filling.lists import count_crossing_ties
 from fairseat.inputs.scores import Inputs
 from fairseat.ledger import operations
+from fairseat.ledger.open_rounds import require_same_top_n
 from fairseat.ledger.policy import Policy
-from fairseat.storage.sqlite.store import SqliteStore
+from fairseat.ledger.status import inequality
+from fairseat.ledger.store import Store
+from fairseat.storage.address import is_url
+from fairseat.storage.stores import store_at
+from fairseat.strategies import EVEN
 from fairseat.tables.write import renderer_for
 
 logger = logging.getLogger(__name__)
@@ -22,20 +28,30 @@ logger = logging.getLogger(__name__)
 
 def run(arguments: Namespace) -> None:
     output = None if arguments.output == Path("-") else arguments.output
-    store = SqliteStore(arguments.ledger)
-    others = [arguments.scores, arguments.capacities, arguments.users, arguments.ledger]
-    with OutputFile(output, others) if output else nullcontext() as file:
-        render = renderer_for(output)
-        policy, inputs = _policy(arguments, store), partial(_read, arguments)
-        with operations.recommend(
-            store, inputs, policy, arguments.round, arguments.dry_run
-        ) as played:
-            table = played.lists.table(played.after.users, played.after.services)
-            data = render(table)
-            if file:
-                file.reserve(len(data))
+    store = store_at(arguments.ledger)
+    others = [getattr(arguments, table) for table in ROLES]
+    others.append(None if is_url(arguments.ledger) else Path(arguments.ledger))
+    with ExitStack() as stack:
+        # The lists, and then the waiting list: where each goes, and how it is written there.
+        targets = [output, *filter(None, [arguments.waiting])]
+        files = [
+            path and stack.enter_context(OutputFile(path, others + targets[:at]))
+            for at, path in enumerate(targets)
+        ]
+        renderers = list(map(renderer_for, targets))
+        policy = _policy(arguments, store)
+        read = partial(_read, arguments, policy)
+        with operations.recommend(store, read, arguments.round, arguments.dry_run) as played:
+            tables = [played.lists.table(played.after.users, played.after.services)]
+            if arguments.waiting:
+                tables.append(played.waiting())
+            contents = [render(table) for render, table in zip(renderers, tables, strict=True)]
+            for file, data in zip(files, contents, strict=True):
+                if file:
+                    file.reserve(len(data))
         try:
-            (file.write if file else print_bytes)(data)
+            for file, data in zip(files, contents, strict=True):
+                (file.write if file else print_bytes)(data)
         except OutputError as error:
             if arguments.dry_run:
                 raise
@@ -45,25 +61,42 @@ def run(arguments: Namespace) -> None:
             ) from None
 
     logger.info(_summary(played, policy, arguments.dry_run))
-    if played.inputs and policy.fill == "safe":
-        _advise_on_filling(played, played.inputs, policy.top_n)
+    if played.is_new and played.inputs and policy.strategy != EVEN:
+        if policy.fill == "safe":
+            _advise_on_filling(played, played.inputs, policy.top_n)
+        if spread := inequality(played.after):
+            logger.info(
+                "People's lists have been very unequal: the worst-off tenth have a satisfaction of "
+                "%.2f, against a mean of %.2f. --strategy even evens that out.",
+                *(spread["worst_tenth"], spread["mean"]),
+            )
     for warning in played.warnings:
         logger.warning("Warning: %s", warning)
-    if not output or output.suffix.lower() in (".csv", ".tsv"):
-        _warn_of_formulas(played)
+    as_text = [
+        table[side]
+        for path, table in zip(targets, tables, strict=True)
+        if not path or path.suffix.lower() in (".csv", ".tsv")
+        for side in ("user", "service")
+    ]
+    warn_of_formulas(*as_text)
 
 
-def _policy(arguments: Namespace, store: SqliteStore) -> Policy:
-    settings = operations.settings(store)
-    top_n = arguments.top_n or (settings.top_n if settings else DEFAULT_TOP_N)
-    operations.require_same_top_n(store, settings.top_n if settings else top_n, top_n)
-    strategy = arguments.strategy or (settings and settings.strategy) or DEFAULT_STRATEGY
+def _policy(arguments: Namespace, store: Store) -> Policy:
+    saved = store.current()
+    top_n = arguments.top_n or (saved.top_n if saved else DEFAULT_TOP_N)
+    require_same_top_n(store, saved, top_n)
+    strategy = arguments.strategy or (saved and saved.strategy) or DEFAULT_STRATEGY
     return Policy(strategy, top_n, arguments.fill, arguments.seed)
 
 
-def _read(arguments: Namespace) -> Inputs:
+def _read(arguments: Namespace, policy: Policy) -> tuple[Inputs, Policy]:
     scores, capacities = read_inputs(arguments)
-    return Inputs(scores, capacities, read_present(arguments, scores))
+    present = read_present(arguments, scores)
+    traits = arguments.groups, arguments.priorities, partial(options_for, arguments)
+    policy, warnings = policy.with_traits(scores.users.text, *traits)
+    for warning in warnings:
+        logger.warning("Warning: %s", warning)
+    return Inputs(scores, capacities, present), policy
 
 
 def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
@@ -72,7 +105,7 @@ def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
         f"Users: {len(lists.users):,}. "
         f"With a short list (under {policy.top_n} places): {lists.short(policy.top_n):,}."
     )
-    if after is before:
+    if not played.is_new:
         return f"Round {played.number} was recorded before; these are its lists. {counts}"
     return (
         f"Round {played.number} {'was a dry run, and is not recorded' if dry_run else 'recorded'}. "
@@ -91,17 +124,3 @@ def _advise_on_filling(played: operations.Played, inputs: Inputs, top_n: int) ->
             top_n,
             f"{ties:,}",
         )
-
-
-def _warn_of_formulas(played: operations.Played) -> None:
-    ledger, lists = played.after, played.lists
-    shown = [(ledger.users, lists.users[lists.lengths > 0]), (ledger.services, lists.services)]
-    for ids, numbers in shown:
-        risky = numbers[ids.str.startswith(("=", "+", "-", "@"))[numbers]]
-        if len(risky):
-            logger.warning(
-                "Ids such as %s are written exactly, and a spreadsheet would take them for "
-                "formulas. To open the lists in one, write .xlsx.",
-                quoted(ids[risky[0]]),
-            )
-            return

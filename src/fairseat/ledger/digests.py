@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fairseat.core.seeding import mixed
 from fairseat.ids.matching import positions
 from fairseat.inputs.scores import Inputs
 from fairseat.ledger.state import Ledger
@@ -15,7 +16,7 @@ def digests_of(
 ) -> dict[str, int]:
     """Sums of hashes, so the order of rows does not matter. They rest on numbers, never on ids."""
     scores, capacities, _ = inputs
-    services, users = _mixed(service_numbers), _mixed(~user_numbers)
+    services, users = mixed(service_numbers), mixed(~user_numbers)
     total = 0
     for first in range(0, len(users), USERS_AT_A_TIME):
         starts = scores.starts[first : first + USERS_AT_A_TIME + 1]
@@ -23,8 +24,8 @@ def digests_of(
         pairs = services[scores.candidates[rows]]
         pairs ^= np.repeat(users[first : first + USERS_AT_A_TIME], np.diff(starts))
         pairs ^= scores.values[rows].astype(float, copy=False).view(np.uint64)
-        total += int(_mixed(pairs).sum())
-    seats = _mixed(services ^ capacities.astype(np.uint64))
+        total += int(mixed(pairs).sum())
+    seats = mixed(services ^ capacities.astype(np.uint64))
     return {"scores": total % 2**64, "capacities": int(seats.sum())}
 
 
@@ -38,10 +39,12 @@ def differences(ledger: Ledger, number: int, inputs: Inputs) -> list[str]:
     return other if same_users else ["users", *other]
 
 
-def _mixed(numbers: np.ndarray) -> np.ndarray:
-    """Multiplying by odd numbers and folding makes every bit depend on all."""
-    words = numbers.astype(np.uint64) + np.uint64(1)
-    for _ in range(2):
-        words ^= words >> np.uint64(32)
-        words *= np.uint64(0x9E3779B97F4A7C15)
-    return words ^ (words >> np.uint64(29))
+def changed_inputs_warning(ledger: Ledger, inputs: Inputs) -> list[str]:
+    """For a use of the latest round that goes by today's scores and capacities."""
+    number = ledger.counts.rounds
+    other = " and ".join(name for name in differences(ledger, number, inputs) if name != "users")
+    warning = (
+        f"Round {ledger.name_of(number)} was recorded with other {other}. "
+        "Who is next in line follows from those given now."
+    )
+    return [warning] if other else []

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fairseat.core.past_counts import Arrays
+from fairseat.core.problem import NO_SERVICE
+
+NO_CANCELLATIONS = np.empty((0, 2), np.int32)
 
 
 class Lists(NamedTuple):
@@ -16,12 +19,24 @@ class Lists(NamedTuple):
     services: np.ndarray
     scores: np.ndarray
     original_positions: np.ndarray
+    satisfaction: np.ndarray  # by user; NaN where the round does not count for them
+    cancelled: np.ndarray  # rows of user and service, which is NO_SERVICE for one who withdrew
 
     @classmethod
     def read(cls, arrays: Arrays) -> Self:
         """From the narrow types in which they may be stored."""
-        kinds = {name: float if name == "scores" else np.int32 for name in cls._fields}
-        return cls(*(arrays[name].astype(kind, copy=False) for name, kind in kinds.items()))
+        stored = dict(arrays)
+        lacking = {
+            "satisfaction": np.full(len(stored["users"]), np.nan),
+            "cancelled": NO_CANCELLATIONS,
+        }
+        stored = lacking | stored  # Formats 1 and 2 had neither.
+        return cls._make(
+            stored[name].astype(
+                float if name in ("scores", "satisfaction") else np.int32, copy=False
+            )
+            for name in cls._fields
+        )
 
     def table(self, user_ids: pd.Index, service_ids: pd.Index) -> pd.DataFrame:
         firsts = np.repeat(np.cumsum(self.lengths) - self.lengths, self.lengths)
@@ -39,17 +54,51 @@ class Lists(NamedTuple):
     def short(self, top_n: int) -> int:
         return int((self.lengths < top_n).sum())
 
-    def services_of(self, user: int) -> np.ndarray | None:
+    def row_of(self, user: int) -> int | None:
         """None for a user who took no part."""
         row = int(np.searchsorted(self.users, np.int32(user)))
-        if row == len(self.users) or self.users[row] != user:
-            return None
+        return row if row < len(self.users) and self.users[row] == user else None
+
+    def entries_of(self, row: int) -> slice:
         first = self.lengths[:row].sum()
-        return self.services[first : first + self.lengths[row]]
+        return slice(first, first + self.lengths[row])
+
+    def services_of(self, user: int) -> np.ndarray | None:
+        row = self.row_of(user)
+        return None if row is None else self.services[self.entries_of(row)]
+
+    def with_row(
+        self, row: int, services: list, scores: list, original_positions: list, satisfaction: float
+    ) -> Self:
+        def put(column: np.ndarray, where: slice, new: list) -> np.ndarray:
+            parts = column[: where.start], np.array(new, column.dtype), column[where.stop :]
+            return np.concatenate(parts)
+
+        entries, own = self.entries_of(row), slice(row, row + 1)
+        return self._replace(
+            lengths=put(self.lengths, own, [len(services)]),
+            services=put(self.services, entries, services),
+            scores=put(self.scores, entries, scores),
+            original_positions=put(self.original_positions, entries, original_positions),
+            satisfaction=put(self.satisfaction, own, [satisfaction]),
+        )
 
     def without(self, kept: np.ndarray) -> Self:
         """Only the users marked, renumbered."""
         rows = kept[self.users]
         entries = np.repeat(rows, self.lengths)
-        users = (np.cumsum(kept, dtype=np.int32) - 1)[self.users[rows]]
-        return type(self)(users, self.lengths[rows], *(column[entries] for column in self[2:]))
+        numbers = np.cumsum(kept, dtype=np.int32) - 1
+        cancelled = self.cancelled[kept[self.cancelled[:, 0]]]
+        cancelled[:, 0] = numbers[cancelled[:, 0]]
+        return self._make(
+            [
+                *(numbers[self.users[rows]], self.lengths[rows]),
+                *(self.services[entries], self.scores[entries], self.original_positions[entries]),
+                *(self.satisfaction[rows], cancelled),
+            ]
+        )
+
+    def given_back(self) -> np.ndarray:
+        """By row: how many places the user has cancelled."""
+        users = self.cancelled[self.cancelled[:, 1] != NO_SERVICE, 0]
+        return np.bincount(np.searchsorted(self.users, users), minlength=len(self.users))

@@ -1,20 +1,26 @@
 """What can be done to a stored ledger, for `Recommender` and the command line alike."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from fairseat.errors import InputError, LedgerError, name_some
+from fairseat.errors import InputError, LedgerError, name_some, shortened
 from fairseat.ids.lookalikes import lookalike_warning
 from fairseat.inputs.scores import Inputs
-from fairseat.ledger import served_round, whole_round
-from fairseat.ledger.digests import differences
+from fairseat.inputs.traits import Traits
+from fairseat.ledger import whole_round
+from fairseat.ledger.digests import changed_inputs_warning, differences
 from fairseat.ledger.lists import Lists
+from fairseat.ledger.open_rounds import View, read, require_same_top_n, view_of
 from fairseat.ledger.policy import Policy
-from fairseat.ledger.state import Ledger, open_numbers
-from fairseat.ledger.store import Settings, Store, Transaction
+from fairseat.ledger.requests import anonymous
+from fairseat.ledger.state import Ledger, is_number, require_round_id
+from fairseat.ledger.store import Saved, Store
+from fairseat.ledger.waiting import Lines, nobody_waiting
+
+T = TypeVar("T")
 
 
 class Played(NamedTuple):
@@ -23,129 +29,207 @@ class Played(NamedTuple):
     number: int
     lists: Lists
     warnings: list[str]
-    inputs: Inputs | None = None  # None for a round that was recorded already
+    inputs: Inputs | None  # None for a recorded round whose inputs could not be read
+    is_latest: bool = True
 
+    @property
+    def is_new(self) -> bool:
+        return self.after is not self.before
 
-class View(NamedTuple):
-    ledger: Ledger  # with an open round counted as far as it has got
-    open_round: str | None
+    def waiting(self) -> pd.DataFrame:
+        if self.after.served and self.is_latest:
+            return nobody_waiting()
+        if not self.is_latest or self.inputs is None:
+            raise InputError(
+                "only the latest round has a waiting list, and it needs that round's scores and capacities"
+            )
+        return Lines(self.after, self.inputs).table(self.after.users, self.after.services)
 
 
 @contextmanager
 def recommend(
     store: Store,
-    read_inputs: Callable[[], Inputs],
-    policy: Policy,
+    read_inputs: Callable[[], tuple[Inputs, Policy]],
     round_id: str | None,
     dry_run: bool = False,
 ) -> Iterator[Played]:
     """Play a whole round, which is recorded when the block ends well; or repeat a recorded one."""
+    if round_id is not None:
+        require_round_id(round_id)
     try:
-        inputs = read_inputs()
+        inputs, policy = read_inputs()
     except InputError as error:
-        if round_id is None:
+        # A recorded round needs no inputs.
+        unused = f"is recorded, so these are its lists. The inputs were not used: {error}"
+        if not (
+            repeated := read(store, lambda saved: _repeat(store, saved, round_id, None, unused))
+        ):
             raise
-        with view(store) as seen:  # A recorded round needs no inputs.
-            if not seen or not (number := seen.ledger.number_of(round_id)):
-                raise
-            unused = f"is recorded, so these are its lists. The inputs were not used: {error}"
-            yield _repeated(seen, number, [unused])
+        yield repeated
         return
 
-    with store.transaction("read" if dry_run else "create") as transaction:
-        stored = transaction.current() or Ledger.empty(policy.top_n)
-        require_same_top_n(store, stored.counts.top_n, policy.top_n)
-        before = with_open_round_closed(transaction, stored)
-        if number := before.number_of(round_id):
-            other = " and ".join(differences(before, number, inputs))
-            warning = (
-                f"was recorded with other {other}, and these are its recorded lists. "
-                "For new lists, give a new round id, or undo the round."
-            )
-            yield _repeated(View(before, stored.open_round), number, [warning] if other else [])
-            return
+    def play(saved: Saved | None) -> Played:
+        require_same_top_n(store, saved, policy.top_n)
+        if repeated := _repeat(store, saved, round_id, inputs):
+            return repeated
+        if round_id and is_number(round_id):
+            rounds = saved.rounds + len(saved.open_rounds) if saved else 0
+            raise InputError(f"there is no round {shortened(round_id)}: {rounds} are recorded")
+        before = (
+            view_of(store, saved, policy.traits).ledger if saved else Ledger.empty(policy.top_n)
+        )
         after = whole_round.play(before, inputs, policy, round_id)
-        number, warnings = after.counts.rounds, lookalike_warnings(stored, after)
-        yield Played(before, after, number, after.lists(number), warnings, inputs)
-        if not dry_run:
-            transaction.advance(after)
-
-
-def _repeated(seen: View, number: int, remarks: list[str]) -> Played:
-    ledger = seen.ledger
-    if seen.open_round and number == ledger.counts.rounds:
-        remarks = [*remarks, "is still being served: more lists may follow."]
-    warnings = [f"Round {ledger.name_of(number)} {remark}" for remark in remarks]
-    return Played(ledger, ledger, number, ledger.lists(number), warnings)
-
-
-@contextmanager
-def view(store: Store) -> Iterator[View | None]:
-    """The ledger for reading, or None if it has no round."""
-    with store.transaction("read") as transaction:
-        ledger = transaction.current()
-        yield (
-            View(with_open_round_closed(transaction, ledger), ledger.open_round) if ledger else None
+        number = after.counts.rounds
+        return Played(
+            before, after, number, after.lists(number), _lookalikes(before, after), inputs
         )
 
+    known = store.current()
+    if dry_run or (known and round_id in known.open_rounds):  # Neither may hold up the visitors.
+        played = read(store, play)
+        if dry_run or not played.is_new:
+            yield played
+            return
+    with store.transaction("create"):
+        saved = store.current()
+        yield (played := play(saved))
+        if played.is_new:
+            store.commit(store.write(played.after), saved or store.write(played.before))
+    if played.is_new:
+        _tidy(store)
 
-def settings(store: Store) -> Settings | None:
-    with store.transaction("read") as transaction:
-        return transaction.settings()
+
+def _repeat(
+    store: Store, saved: Saved | None, round_id: str | None, inputs: Inputs | None, *remarks: str
+) -> Played | None:
+    """None unless the round is recorded or open."""
+    if saved is None or round_id is None or not (number := saved.number_of(round_id)):
+        return None
+    # Later rounds are left out, as they could push this one's lists out of those that are kept.
+    ledger = view_of(
+        store, saved, Traits(), list(saved.open_rounds)[: max(number - saved.rounds, 0)]
+    ).ledger
+    lists = ledger.lists(number)
+    if inputs and (other := " and ".join(differences(ledger, number, inputs))):
+        remarks += (
+            f"was recorded with other {other}, and these are its recorded lists. "
+            "For new lists, give a new round id, or undo the round.",
+        )
+    if number > saved.rounds:
+        remarks += ("is still being served: more lists may follow.",)
+    warnings = [f"Round {ledger.name_of(number)} {remark}" for remark in remarks]
+    return Played(
+        ledger,
+        ledger,
+        number,
+        lists,
+        warnings,
+        inputs,
+        number == saved.rounds + len(saved.open_rounds),
+    )
+
+
+def report(store: Store, work: Callable[[View | None], T]) -> T:
+    """`work` on the ledger as it stands, or on None if it has no round."""
+    return read(store, lambda saved: work(saved and view_of(store, saved, Traits())))
+
+
+def waiting(
+    store: Store, inputs: Inputs, ids_of: Callable[[Ledger], tuple[pd.Index, pd.Index]]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The latest round's waiting list, and warnings. `ids_of` spells the users and services."""
+    with store.transaction("read"):
+        if not (saved := store.current()) or saved.open_rounds:  # Nobody waits in a served round.
+            return nobody_waiting(), []
+        ledger = store.load(saved)
+        return Lines(ledger, inputs).table(*ids_of(ledger)), changed_inputs_warning(ledger, inputs)
 
 
 def undo(store: Store) -> tuple[int, str | None]:
     """Take back the latest round, recorded or open; its number and id."""
-    with store.transaction("write") as transaction:
-        ledger = transaction.current()
-        if ledger is None:
+    with store.transaction("write"):
+        saved, previous = store.current(), store.previous()
+        if saved is None:
             raise LedgerError(f"{store.name} has no round to take back")
-        if transaction.previous() is None:
+        if previous is None:
             raise LedgerError(
                 f"the latest round of {store.name} cannot be taken back: undo goes back one "
                 "round, and not into rounds that fairseat 1.0 recorded"
             )
-        transaction.go_back()
-        number = ledger.counts.rounds + bool(ledger.open_round)
-        return number, ledger.open_round or ledger.id_of(number)
+        store.load(previous)  # Refuses a damaged one.
+        store.commit(previous, None)
+        store.mark_for_erasing(urgent=False)
+    _tidy(store)
+    number = saved.rounds + len(saved.open_rounds)
+    named = [name for name, own in saved.round_numbers.items() if own == number]
+    return number, [None, *named, *saved.open_rounds][-1]
 
 
 def forget(store: Store, names: list[str]) -> None:
     users = pd.Index(names, dtype=str).unique()
-    # Even a user whom the ledger lacks may linger in its file: after an `undo` of their first
+    # Even a user whom the ledger lacks may linger in its store: after an `undo` of their first
     # round, or a `forget` that was cut short. A repeat of the latter is no error.
     resumed = store.finish_erasing()
-    with store.transaction("write") as transaction:
-        current, previous = transaction.current(), transaction.previous()
-        known = with_open_round_closed(transaction, current).users if current else users[:0]
-        unknown = users[~users.isin(known)]
+    with store.transaction("write"):
+        stored = list(filter(None, [store.current(), store.previous()]))
+        ledgers = list(map(store.load, stored))
+        keys = {key for saved in stored for key in saved.open_rounds.values()}
+        requests = [
+            (key, own) for key in keys for user in users if (own := store.request_of(key, user))
+        ]
+        known = users.isin([own.user for _, own in requests])
+        unknown = users[~(known | users.isin(ledgers[0].users if ledgers else []))]
         if len(unknown) and not resumed:
             raise InputError(f"{store.name} has no user {name_some(unknown)}; nobody was forgotten")
-        if current is None or len(unknown) == len(users):
+        if len(unknown) == len(users):
             return
-        logs = {
-            number: served_round.without_users(transaction.log(number), set(users))
-            for number in open_numbers(current, previous)
-        }
-        transaction.erase(current.without(users), previous and previous.without(users), logs)
+        for key, request in requests:
+            store.replace_request(key, request, anonymous(request))
+        current, *previous = (
+            store.write(ledger.without(users))._replace(open_rounds=saved.open_rounds)
+            for saved, ledger in zip(stored, ledgers, strict=True)
+        )
+        store.commit(current, next(iter(previous), None))
+        store.mark_for_erasing(urgent=True)
     store.finish_erasing()
 
 
-def with_open_round_closed(transaction: Transaction, ledger: Ledger) -> Ledger:
-    if ledger.open_round is None:
-        return ledger
-    return served_round.close(ledger, transaction.log(ledger.next_number))
+def copy(source: Store, target: Store) -> Saved:
+    """All of a ledger as it stands at one moment, its open rounds and its `undo` included."""
+
+    def refuse_existing() -> None:
+        if target.current():
+            raise LedgerError(f"{target.name} holds a ledger already, and was left untouched")
+
+    refuse_existing()  # Before any lock is taken, in case both are the same.
+    with source.transaction("read"):
+        if not (current := source.current()):
+            raise LedgerError(f"{source.name} has no rounds to copy")
+        with target.transaction("create"):
+            refuse_existing()
+
+            def moved(saved: Saved) -> Saved:
+                return target.write(source.load(saved))._replace(open_rounds=saved.open_rounds)
+
+            # Committed first, so that the previous ledger can share its pieces.
+            target.commit(copied := moved(current), None)
+            previous = source.previous()
+            target.commit(copied, previous and moved(previous))
+            for key in {*current.open_rounds.values(), *(previous or current).open_rounds.values()}:
+                after = 0
+                while (batch := source.log(key, after)).last > after:
+                    target.import_requests(key, batch.requests)
+                    after = batch.last
+    return current
 
 
-def require_same_top_n(store: Store, recorded: int, asked: int) -> None:
-    if recorded != asked:
-        raise LedgerError(
-            f"{store.name} was recorded with N = {recorded}, not {asked}. Fairness depends on N: "
-            f"keep top N at {recorded}, or start another ledger"
-        )
+def _tidy(store: Store) -> None:
+    """The change has been recorded, so this must not fail it. The next one tries again."""
+    with suppress(LedgerError):
+        store.tidy()
 
 
-def lookalike_warnings(before: Ledger, after: Ledger) -> list[str]:
+def _lookalikes(before: Ledger, after: Ledger) -> list[str]:
     users = lookalike_warning("user", after.users, len(before.users))
     services = lookalike_warning("service", after.services, len(before.services))
     return [warning for warning in (users, services) if warning]

@@ -1,13 +1,48 @@
 """The settings by which rounds are decided, checked."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
 from fairseat import strategies
 from fairseat.defaults import FILLS
-from fairseat.errors import require_choice, require_whole
+from fairseat.errors import InputError, require_choice, require_whole
+from fairseat.inputs.traits import ByUser, Traits, read_groups, read_priorities
 
 
+@dataclass(frozen=True, eq=False)
 class Policy:
-    def __init__(self, strategy: str, top_n: int, fill: str, seed: int) -> None:
-        require_choice("fill", fill, FILLS)
-        self.chooser = strategies.create(strategy)
-        self.strategy, self.fill = strategy, fill
-        self.top_n, self.seed = require_whole("top_n", top_n, 1), require_whole("seed", seed, 0)
+    strategy: str
+    top_n: int
+    fill: str
+    seed: int
+    traits: Traits = field(default_factory=Traits)
+
+    def __post_init__(self) -> None:
+        require_choice("fill", self.fill, FILLS)
+        require_choice("strategy", self.strategy, strategies.NAMES)
+        for name, least in (("top_n", 1), ("seed", 0)):
+            object.__setattr__(self, name, require_whole(name, getattr(self, name), least))
+
+    def with_traits(
+        self,
+        users: pd.Index,
+        groups: ByUser | None,
+        priorities: ByUser | None,
+        options_for: Callable[[str], dict[str, Any]] = lambda _: {},
+    ) -> tuple[Self, list[str]]:
+        """With those that are given read anew, and warnings. `users` are those who have scores."""
+        traits, warnings = self.traits, []
+        tables = ("groups", groups, read_groups), ("priorities", priorities, read_priorities)
+        for name, given, read in tables:
+            if given is None:
+                continue
+            if self.strategy != strategies.EVEN:
+                raise InputError(
+                    f"{name} need the strategy 'even': {self.strategy!r} cannot honour them"
+                )
+            values, found = read(given, users, **options_for(name))
+            traits, warnings = traits._replace(**{name: values}), warnings + found
+        return replace(self, traits=traits), warnings

@@ -1,41 +1,27 @@
-"""A round that is served one user at a time: its requests, and how it is entered in the ledger."""
+"""Entering a round that was served one user at a time, from its requests."""
 
-import msgspec
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairseat.core.problem import NO_SERVICE
 from fairseat.ids.matching import enrol
+from fairseat.inputs.traits import Traits
 from fairseat.ledger.lists import Lists
 from fairseat.ledger.state import Ledger
 
-
-class Request(msgspec.Struct, gc=False):
-    """As it is stored. It names ids, because each process numbers new ones in its own way."""
-
-    user: str | None  # None once they are forgotten: their seats stay taken
-    brings_scores: bool
-    wishes: list[str]  # the user's top N
-    unforeseen: list[str]  # those of them that the plan did not expect
-    services: list[str]  # the list that they got
-    scores: list[float]
-    positions: list[int]  # in the user's original list, from 1
-
-
-encode_request = msgspec.json.Encoder().encode
-decode_request = msgspec.json.Decoder(Request).decode
-
-NAMING_SERVICES = ("wishes", "unforeseen", "services")
+BATCH = 10_000
+NAMING_SERVICES = ("wishes", "unforeseen", "services", "cancelled")
 COLUMNS = pa.schema(
-    {"user": pa.string(), "brings_scores": pa.bool_()}
+    {"user": pa.string(), "brings_scores": pa.bool_(), "satisfaction": pa.float64()}
     | dict.fromkeys(NAMING_SERVICES, pa.list_(pa.string()))
     | {"scores": pa.list_(pa.float64()), "positions": pa.list_(pa.int32())}
 )
 
 
-def close(ledger: Ledger, log: list[bytes]) -> Ledger:
-    """The ledger with its open round counted."""
+def count(ledger: Ledger, round_id: str, log: list[bytes], traits: Traits) -> Ledger:
+    """The ledger after this round."""
     requests = _table(log)
     longest = requests["wishes"].combine_chunks().value_lengths().to_numpy().max(initial=0)
     width = max(ledger.counts.width, int(longest))
@@ -53,11 +39,22 @@ def close(ledger: Ledger, log: list[bytes]) -> Ledger:
     listed = np.full((len(user_ids), width), NO_SERVICE, np.int32)
     listed[: len(ledger.users), : ledger.counts.width] = ledger.counts.listed
     listed[users] = wishes[rows]
-    round_id, ledger = ledger.open_round, ledger.with_wishes(user_ids, service_ids, listed)
+    ledger = ledger.with_wishes(user_ids, service_ids, listed)
     # Forgotten users still count in p[j], so that the others are owed what they were.
     forgotten = (wishes != NO_SERVICE) & ~named[:, None]
     np.add.at(ledger.counts.service_wished, wishes[forgotten], 1)
     np.add.at(ledger.counts.service_granted, wishes[forgotten & seated], 1)
+    # A wish that was granted and given back counts as if it had never been made.
+    cancelled = pc.list_parent_indices(requests["cancelled"]).to_numpy(), numbers["cancelled"]
+    number_of = np.full(len(named), -1)
+    number_of[rows] = users
+    for user, service, own in zip(
+        number_of[cancelled[0]], cancelled[1], wishes[cancelled[0]], strict=True
+    ):
+        if user >= 0:
+            ledger.counts.amend(user, service, granted=0, wished=-1)
+        else:
+            ledger.counts.service_wished[service] -= service in own
     unforeseen = np.bincount(numbers["unforeseen"], minlength=len(service_ids))
     brings_scores = requests["brings_scores"].to_numpy()[rows]
     ledger = ledger.with_seats(users, seated[rows], brings_scores, unforeseen)
@@ -69,30 +66,28 @@ def close(ledger: Ledger, log: list[bytes]) -> Ledger:
         _rows(requests["services"], width, numbers["services"])[rows][used],
         _rows(requests["scores"], width)[rows][used],
         positions[rows][used],
+        requests["satisfaction"].to_numpy()[rows],
+        np.column_stack([number_of[cancelled[0]], cancelled[1]])[named[cancelled[0]]].astype(
+            np.int32
+        ),
     )
-    return ledger.with_lists(round_id, lists, {})
-
-
-def without_users(log: list[bytes], users: set[str]) -> list[bytes]:
-    def anonymous(data: bytes) -> bytes:
-        request = decode_request(data)
-        if request.user not in users:
-            return data
-        no_scores = [0.0] * len(request.scores)
-        return encode_request(msgspec.structs.replace(request, user=None, scores=no_scores))
-
-    return list(map(anonymous, log))
+    return ledger.with_lists(round_id, lists, traits)
 
 
 def _table(log: list[bytes]) -> pa.Table:
-    """Decoding a million requests one by one would keep every worker waiting."""
+    """Arrow decodes far faster than Python, and lets other threads serve meanwhile."""
     from pyarrow import json
 
-    if not log:
-        return COLUMNS.empty_table()
-    blocks = json.ReadOptions(block_size=max(1 << 22, 2 * max(map(len, log))))
-    lines = pa.BufferReader(b"\n".join(log))
-    return json.read_json(lines, blocks, json.ParseOptions(explicit_schema=COLUMNS))
+    def batch(first: int) -> pa.Table:
+        lines = b"\n".join(log[first : first + BATCH])
+        whole = json.ReadOptions(use_threads=False, block_size=len(lines) + 1)
+        return json.read_json(
+            pa.BufferReader(lines), whole, json.ParseOptions(explicit_schema=COLUMNS)
+        )
+
+    return pa.concat_tables(
+        [COLUMNS.empty_table(), *map(batch, range(0, len(log), BATCH))]
+    ).combine_chunks()
 
 
 def _number_services(known: pd.Index, requests: pa.Table) -> tuple[pd.Index, dict[str, np.ndarray]]:

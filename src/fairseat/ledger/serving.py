@@ -1,45 +1,42 @@
-"""Answering requests from a store that other processes may be serving from too."""
+"""Answering requests from a store that other workers, on any host, may be serving from too."""
 
-from dataclasses import replace
+import logging
+import threading
+import time
+from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
 
-from fairseat.errors import InputError, quoted
+from fairseat.errors import FairseatError, InputError, quoted
 from fairseat.inputs.lookup import Lookup, OwnCandidates
+from fairseat.jit import kernels
+from fairseat.ledger import open_rounds, served_round
+from fairseat.ledger.forks import holding_off_forks
 from fairseat.ledger.lists import Lists
-from fairseat.ledger.open_round import OpenRound
-from fairseat.ledger.operations import (
-    lookalike_warnings,
-    require_same_top_n,
-    with_open_round_closed,
-)
+from fairseat.ledger.picture import Picture
 from fairseat.ledger.policy import Policy
-from fairseat.ledger.served_round import decode_request
-from fairseat.ledger.state import Ledger, is_number, require_round_id
-from fairseat.ledger.store import Store, Transaction
+from fairseat.ledger.requests import encode_request
+from fairseat.ledger.state import Ledger, is_number, lists_gone, require_round_id
+from fairseat.ledger.store import Log, Outcome, Saved, Store
 
-# A process that is further behind catches up without making the others wait.
-MOST_CAUGHT_UP = 200
+logger = logging.getLogger(__name__)
+
+# With more users, a new round is served by the old plan while another thread makes the new one.
+MOST_PLANNED_AT_ONCE = 20_000
+RETRY_SECONDS = 10
+# While other workers are busy, a picture that is no older than this is good enough to decide on.
+FRESH_SECONDS = 0.05
 
 
 class ClosedRound(NamedTuple):
     """A recorded round, kept at hand for late requests."""
 
-    revision: object
+    revision: int | None
     round_id: str
     users: pd.Index
     services: pd.Index
     lists: Lists
-
-    def list_of(self, user: str) -> list[str]:
-        own = self.lists.services_of(self.users.get_indexer([user])[0])
-        if own is None:
-            raise InputError(
-                f"round {quoted(self.round_id)} is closed, and user {quoted(user)} took no part "
-                "in it; ask again with the id of the current round"
-            )
-        return self.services[own].tolist()
 
 
 class Worker:
@@ -47,85 +44,208 @@ class Worker:
 
     def __init__(self, store: Store, lookup: Lookup, policy: Policy) -> None:
         self.lookup, self._store, self._policy = lookup, store, policy
-        self.warnings: list[str] = []
-        self._open: OpenRound | None = None
+        self._pictures: dict[str, Picture] = {}  # of the two rounds that it entered last
+        self._prepared: Picture | None = None
         self._closed: ClosedRound | None = None
+        self._entering = threading.RLock()
+        self._planner: threading.Thread | None = None
+        self._owes_closing = False  # Whoever opens a round closes those that are over.
+        self._plan_after = self._fresh_until = 0.0
 
-    def serve(self, user: str, round_id: str, own: OwnCandidates | None) -> list[str]:
+    def prepare(self) -> None:
+        """Plan and rehearse a round, with compiled kernels, and record nothing."""
+        kernels.allowance = 0
+        ledger = self._ledger_without(None)
+        self._prepared = picture = Picture(ledger, self.lookup, self._policy)
+        request, _ = picture.blank(0).decide(next(iter(self.lookup.rows)), None)
+        picture.blank(0).note(Log(log := [encode_request(request)], 1))
+        served_round.count(ledger, "", log, self._policy.traits)
+
+    def serve(
+        self, user: str, round_id: str, own: OwnCandidates | None
+    ) -> tuple[list[str], list[str]]:
+        """The user's list, and any warnings."""
         # Without scores, a user can still have the list that they were given before.
-        scored = own is not None or user in self.lookup.rows
-        while True:
-            round_ = self._open
-            if round_ is None or round_.round_id != round_id:
-                found = self._find_or_open(round_id, None if scored else user)
-                if isinstance(found, ClosedRound):
-                    return found.list_of(user)
-                round_ = found
-            if (services := self._answer(round_, user, own, scored)) is not None:
-                return services
+        while own is not None or user in self.lookup.rows:
+            picture = self._pictures.get(round_id)
+            if (picture is None or picture.revision is None) and not (
+                picture := self._enter(round_id)
+            ):
+                break
+            if picture.borrowed:
+                self._plan_meanwhile(round_id, picture.key)
+            try:
+                if answer := self._ask(picture, user, own):
+                    return answer
+            except BaseException:
+                picture.revision = None  # The request may have been recorded all the same.
+                raise
+        return self._recorded_list(user, round_id), []
 
-    def _answer(
-        self, round_: OpenRound, user: str, own: OwnCandidates | None, scored: bool
-    ) -> list[str] | None:
-        """None if the picture of the round was out of date, so that it has to be asked again."""
-        self._open = (
-            None  # It is put back only if it agrees with the store, whatever interrupts us.
-        )
-        with self._store.transaction("create" if scored else "read") as transaction:
-            if (unseen := _unseen(transaction, round_)) is None:
-                return None
-            services = None
-            if len(unseen) <= MOST_CAUGHT_UP:
-                round_.note(unseen)
-                if user in round_.answers:
-                    services = decode_request(round_.answers[user]).services
-                elif scored:
-                    services = round_.decide(user, own)
-                    transaction.append(round_.number, round_.requests - 1, round_.latest)
-        if len(unseen) > MOST_CAUGHT_UP:
-            round_.note(unseen)
-        self._open = round_
-        if services is None and len(unseen) <= MOST_CAUGHT_UP:
-            raise _no_scores(user)
-        return services
-
-    def _find_or_open(self, round_id: str, unscored: str | None) -> OpenRound | ClosedRound:
-        require_round_id(round_id)
-        if is_number(round_id):
-            raise InputError(
-                f"{quoted(round_id)} stands for a round's number; give the round a name"
+    def _ask(
+        self, picture: Picture, user: str, own: OwnCandidates | None
+    ) -> tuple[list[str], list[str]] | None:
+        """None if the picture has first to be brought up to date."""
+        store, may_be_behind = self._store, time.monotonic() < self._fresh_until
+        while (revision := picture.revision) is not None:
+            if picture.is_seated(user):
+                with store.transaction("read"):
+                    recorded = store.revision() == revision and store.request_of(picture.key, user)
+                if recorded:
+                    return recorded.services, []
+            with picture.lock:
+                (request, capacities), after = picture.decide(user, own), picture.last
+            outcome, unseen, taken = store.add_request(
+                picture.key,
+                request,
+                capacities,
+                revision=revision,
+                after=after,
+                may_be_behind=may_be_behind,
             )
-        with self._store.transaction("create" if unscored is None else "read") as transaction:
-            revision = transaction.revision()
-            if revision and self._closed and self._closed[:2] == (revision, round_id):
-                return self._closed
-            ledger = stored = transaction.current() or Ledger.empty(self._policy.top_n)
-            require_same_top_n(self._store, stored.counts.top_n, self._policy.top_n)
-            if number := stored.number_of(round_id):
-                lists = stored.lists(number)
-                self._closed = ClosedRound(revision, round_id, stored.users, stored.services, lists)
-                return self._closed
-            if stored.open_round != round_id:
-                if unscored is not None:  # A request that is refused must not close a round.
-                    raise _no_scores(unscored)
-                ledger = replace(with_open_round_closed(transaction, stored), open_round=round_id)
-                transaction.advance(ledger)
-                self.warnings += lookalike_warnings(stored, ledger)
-            revision = transaction.revision()
-        self._open = None  # Its memory is free for the next.
-        return OpenRound(ledger, self.lookup, self._policy, revision)
-
-
-def _unseen(transaction: Transaction, round_: OpenRound) -> list[bytes] | None:
-    """The requests that the picture lacks, or None if it is out of date altogether."""
-    if transaction.revision() != round_.revision:
+            with picture.lock:
+                picture.note(unseen)
+                if outcome in (Outcome.ADDED, Outcome.FULL):
+                    picture.note_own(request, list(taken), outcome is Outcome.ADDED)
+                if outcome is Outcome.ADDED:
+                    if unseen.requests:
+                        self._fresh_until = time.monotonic() + FRESH_SECONDS
+                    return request.services, picture.lookalikes(request)
+            if outcome is Outcome.REPEATED and (recorded := store.request_of(picture.key, user)):
+                return recorded.services, []
+            if outcome is Outcome.OUTDATED:
+                picture.revision = None
+            may_be_behind = True
         return None
-    if not round_.requests:
-        return transaction.log(round_.number)
-    # Reading the last one again shows whether a backup has been put in the file's place.
-    log = transaction.log(round_.number, round_.requests - 1)
-    return log[1:] if log and log[0] == round_.latest else None
+
+    def _enter(self, round_id: str) -> Picture | None:
+        """The round's picture, brought up to date. None if the round is closed."""
+        _require_name(round_id)
+        with self._entering:
+            picture, saved = self._pictures.get(round_id), self._store.current()
+            open_rounds.require_same_top_n(self._store, saved, self._policy.top_n)
+            if saved and round_id in saved.round_numbers:
+                self._pictures.pop(round_id, None)
+                return None
+            if not picture or not saved or saved.open_rounds.get(round_id) != picture.key:
+                key, opened = open_rounds.open_round(self._store, round_id, self._policy.top_n)
+                if key is None:
+                    return None
+                self._owes_closing |= opened
+                lenders = [self._prepared, *self._pictures.values()]
+                lender = next(filter(None, reversed(lenders)), None)
+                if lender and lender.size > MOST_PLANNED_AT_ONCE:
+                    with lender.lock:
+                        picture = lender.blank(key, borrowed=True)
+                else:
+                    picture = self._planned(round_id, key)
+                    self._close_finished()
+            return self._put(round_id, self._caught_up(round_id, picture))
+
+    def _put(self, round_id: str, picture: Picture) -> Picture:
+        # Just one other is kept, and not that of a mistyped id.
+        others = [(name, one) for name, one in self._pictures.items() if name != round_id]
+        busy = [(name, one) for name, one in others if one.visitors > 1]
+        self._pictures, self._prepared = dict([*busy[-1:], (round_id, picture)]), None
+        return picture
+
+    def _planned(self, round_id: str, key: int) -> Picture:
+        picture = Picture(self._ledger_without(round_id), self.lookup, self._policy)
+        picture.key = key
+        return picture
+
+    def _ledger_without(self, round_id: str | None) -> Ledger:
+        def counted(saved: Saved | None) -> Ledger:
+            if saved is None:
+                return Ledger.empty(self._policy.top_n)
+            others = saved.open_rounds.keys() - {round_id}
+            return open_rounds.view_of(self._store, saved, self._policy.traits, others).ledger
+
+        return open_rounds.read(self._store, counted)
+
+    def _caught_up(self, round_id: str, picture: Picture) -> Picture:
+        """Its revision stays None if the round is no longer open."""
+        store, key = self._store, picture.key
+        with picture.lock:
+            if store.last_number(key) < picture.last:  # A backup has been put back.
+                return self._caught_up(round_id, picture.blank(key, picture.borrowed))
+            # The bulk comes in short transactions, which hold up nobody.
+            end = store.last_number(key)
+            while (
+                picture.last < end and (batch := store.log(key, picture.last)).last > picture.last
+            ):
+                picture.note(batch)
+            with store.transaction("read"):
+                saved, revision = store.current(), store.revision()
+                log, taken = store.log(key, picture.last), store.seats_taken(key)
+            picture.note(log)
+            picture.set_taken(taken)
+            picture.revision = (
+                revision if saved and saved.open_rounds.get(round_id) == key else None
+            )
+        return picture
+
+    def _plan_meanwhile(self, round_id: str, key: int) -> None:
+        def plan() -> None:
+            try:
+                with holding_off_forks():
+                    picture = self._caught_up(round_id, self._planned(round_id, key))
+                    with self._entering:
+                        if (old := self._pictures.get(round_id)) and old.key == key:
+                            self._pictures = self._pictures | {round_id: picture}
+                    self._close_finished()
+            except (FairseatError, MemoryError) as error:
+                self._plan_after = time.monotonic() + RETRY_SECONDS
+                logger.warning("Round %s goes on with an older plan: %s", quoted(round_id), error)
+
+        if (
+            not (self._planner and self._planner.is_alive())
+            and time.monotonic() >= self._plan_after
+        ):
+            with self._entering, suppress(RuntimeError):  # Python may be shutting down.
+                if not (self._planner and self._planner.is_alive()):
+                    self._planner = threading.Thread(target=plan, name="fairseat planner")
+                    self._planner.start()
+
+    def _close_finished(self) -> None:
+        if self._owes_closing:
+            self._owes_closing = False
+            open_rounds.close_finished(self._store, self._policy.traits)
+
+    def _recorded_list(self, user: str, round_id: str) -> list[str]:
+        _require_name(round_id)
+        store = self._store
+        with store.transaction("read"):
+            saved, revision = store.current(), store.revision()
+            key = saved and saved.open_rounds.get(round_id)
+            if key and (request := store.request_of(key, user)):
+                return request.services
+        if not saved or not (number := saved.round_numbers.get(round_id)):
+            raise InputError(
+                f"no scores for user {quoted(user)}; pass the request's own as `scores`"
+            )
+        if number not in saved.kept:
+            raise lists_gone(quoted(round_id))
+
+        def lists_of(now: Saved | None) -> ClosedRound:
+            ledger = store.load(now or saved)
+            return ClosedRound(
+                revision, round_id, ledger.users, ledger.services, ledger.lists(number)
+            )
+
+        closed = self._closed
+        if closed is None or revision is None or closed[:2] != (revision, round_id):
+            closed = self._closed = open_rounds.read(store, lists_of)
+        own = closed.lists.services_of(closed.users.get_indexer([user])[0])
+        if own is None:
+            raise InputError(
+                f"round {quoted(round_id)} is closed, and user {quoted(user)} took no part in it; "
+                "ask again with the id of the current round"
+            )
+        return closed.services[own].tolist()
 
 
-def _no_scores(user: str) -> InputError:
-    return InputError(f"no scores for user {quoted(user)}; pass the request's own as `scores`")
+def _require_name(round_id: str) -> None:
+    require_round_id(round_id)
+    if is_number(round_id):
+        raise InputError(f"{quoted(round_id)} stands for a round's number; give the round a name")

@@ -6,7 +6,7 @@ one before it is all that `undo` needs. Every round, whole or served, is entered
 """
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,9 @@ from fairseat.core.counts import Counts, padded
 from fairseat.core.past_counts import Arrays
 from fairseat.core.problem import NO_SERVICE
 from fairseat.errors import InputError, quoted
+from fairseat.inputs.traits import Traits
 from fairseat.ledger.lists import Lists
+from fairseat.ledger.received import Received
 from fairseat.online.forecast import Forecast
 
 # Keeping every round's lists would make the ledger grow for ever.
@@ -27,6 +29,7 @@ class Kept(NamedTuple):
 
     arrays: Arrays  # those of `Lists`
     digests: dict[str, int]  # of the inputs, where they are known
+    settings: dict[str, Any]  # the `fill` and the `seed` of a whole round
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,55 +41,38 @@ class Ledger:
     fairness: np.ndarray  # F now, kept so that asking for it needs no pass over the past counts
     left_empty: np.ndarray  # the places that they were left short of
     brings_scores: np.ndarray  # whether their latest request came with its own candidates
+    received: Received
 
     forecast: Forecast = field(default_factory=Forecast.unknown)
     strategy: str | None = None  # of the latest whole round
     served: bool = False  # whether the latest round was served one user at a time
-    open_round: str | None = None  # the id of the round being served, which is not counted yet
     round_numbers: dict[str, int] = field(default_factory=dict)  # by the caller's round id
     kept: dict[int, Kept] = field(default_factory=dict)  # by round number
 
     @classmethod
     def starting_from(cls, counts: Counts, users: pd.Index, services: pd.Index) -> Self:
         blank = np.zeros(len(users), np.int32), np.zeros(len(users), np.bool_)
-        return cls(counts, users, services, counts.fairness(), *blank)
+        return cls(counts, users, services, counts.fairness(), *blank, Received.nothing(len(users)))
 
     @classmethod
     def empty(cls, top_n: int) -> Self:
         no_ids = pd.Index([], dtype=str)
         return cls.starting_from(Counts.empty(top_n), no_ids, no_ids)
 
-    @property
-    def next_number(self) -> int:
-        """The number that the next round to be counted will get."""
-        return self.counts.rounds + 1
-
     def fairness_by_user(self) -> pd.Series:
         """F of each user who has taken part."""
         fairness = pd.Series(self.fairness, self.users.rename("user"), name="fairness")
         return fairness[self.counts.attended > 0]
 
+    def satisfaction_by_user(self) -> pd.Series:
+        """Of each user for whom a round has been counted."""
+        means = pd.Series(self.received.means(), self.users.rename("user"), name="satisfaction")
+        return means.dropna()
+
     def lists(self, number: int) -> Lists:
         if number not in self.kept:
-            raise InputError(
-                f"round {self.name_of(number)} is already recorded and will not count twice, but "
-                "its lists are gone: only the latest round's and the last "
-                f"{NAMED_ROUNDS_KEPT} named rounds' are kept"
-            )
+            raise lists_gone(self.name_of(number))
         return Lists.read(self.kept[number].arrays)
-
-    def number_of(self, round_id: str | None) -> int | None:
-        """The number of a recorded round. `#7` is the seventh, whether it has an id or not."""
-        if round_id is None:
-            return None
-        require_round_id(round_id)
-        if not is_number(round_id):
-            return self.round_numbers.get(round_id)
-        if len(round_id) > 20 or not 1 <= int(round_id[1:]) <= self.counts.rounds:
-            raise InputError(
-                f"there is no round {round_id[:20]}: {self.counts.rounds} are recorded"
-            )
-        return int(round_id[1:])
 
     def id_of(self, number: int) -> str | None:
         return next((name for name, own in self.round_numbers.items() if own == number), None)
@@ -104,6 +90,7 @@ class Ledger:
             services=services,
             left_empty=padded(self.left_empty, len(users)),
             brings_scores=padded(self.brings_scores, len(users)),
+            received=self.received.copy(len(users)),
         )
 
     def with_seats(
@@ -123,19 +110,28 @@ class Ledger:
             fairness=self.counts.record(present, granted),
             forecast=self.forecast.after(present, len(self.users), unforeseen),
             served=unforeseen is not None,
-            open_round=None,
         )
 
-    def with_lists(self, round_id: str | None, lists: Lists, digests: dict[str, int]) -> Self:
-        """End the round: keep its lists, and drop the oldest."""
+    def with_lists(self, round_id: str | None, lists: Lists, traits: Traits, **known: Any) -> Self:
+        """End the round: count what users received, keep the lists, and drop the oldest.
+
+        Only a whole round has `digests` and `settings`.
+        """
+        self.left_empty[lists.users] += self.empty_places(lists)
+        by_user = traits.priorities_of(self.users), traits.groups_of(self.users)
+        self.received.add_round(lists.users, lists.satisfaction, lists.lengths, *by_user)
+
         number = self.counts.rounds
         round_numbers = self.round_numbers | ({} if round_id is None else {round_id: number})
         named = sorted(round_numbers.values())[-NAMED_ROUNDS_KEPT:]
         kept = {earlier: own for earlier, own in self.kept.items() if earlier in named}
-        wished = (self.counts.listed != NO_SERVICE).sum(axis=1, dtype=np.int32)[lists.users]
-        self.left_empty[lists.users] += np.maximum(wished - lists.lengths, 0)
-        kept[number] = Kept(lists._asdict(), digests)
+        kept[number] = Kept(lists._asdict(), known.get("digests", {}), known.get("settings", {}))
         return replace(self, round_numbers=round_numbers, kept=kept)
+
+    def empty_places(self, lists: Lists) -> np.ndarray:
+        """By row of the latest round's lists: the places that the user wished for and never got."""
+        wished = (self.counts.listed != NO_SERVICE).sum(axis=1, dtype=np.int32)[lists.users]
+        return np.maximum(wished - lists.lengths - lists.given_back(), 0)
 
     def without(self, users: pd.Index) -> Self:
         """Without any trace of these users, and with everyone else owed what they were."""
@@ -148,6 +144,7 @@ class Ledger:
             number: Kept(
                 self.lists(number).without(stays)._asdict(),
                 {name: value for name, value in own.digests.items() if name != "scores"},
+                own.settings,
             )
             for number, own in self.kept.items()
         }
@@ -158,14 +155,17 @@ class Ledger:
             fairness=self.fairness[stays],
             left_empty=self.left_empty[stays],
             brings_scores=self.brings_scores[stays],
+            received=Received._make(column[stays] for column in self.received),
             forecast=self.forecast._replace(presence=presence[stays[: len(presence)]]),
             kept=kept,
         )
 
 
-def open_numbers(*ledgers: Ledger | None) -> list[int]:
-    """The numbers of the rounds that these ledgers have open."""
-    return [ledger.next_number for ledger in ledgers if ledger and ledger.open_round]
+def lists_gone(name: str) -> InputError:
+    return InputError(
+        f"round {name} is already recorded and will not count twice, but its lists are gone: only "
+        f"the latest round's and the last {NAMED_ROUNDS_KEPT} named rounds' are kept"
+    )
 
 
 def require_round_id(round_id: str) -> None:

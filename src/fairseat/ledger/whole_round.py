@@ -8,13 +8,18 @@ import pandas as pd
 from fairseat.core.counts import Counts
 from fairseat.core.problem import NO_SERVICE, Wishes, renumbered
 from fairseat.core.round import Round
-from fairseat.filling.lists import fill_lists
+from fairseat.core.satisfaction import satisfaction
+from fairseat.core.seeding import stream
+from fairseat.filling.lists import fill_lists, granted_by
 from fairseat.ids.matching import enrol
 from fairseat.inputs.scores import Inputs
 from fairseat.ledger.digests import digests_of
-from fairseat.ledger.lists import Lists
+from fairseat.ledger.lists import NO_CANCELLATIONS, Lists
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
+from fairseat.strategies import EVEN, create
+from fairseat.strategies.even.matching import match
+from fairseat.strategies.even.weights import weigh
 
 
 def play(ledger: Ledger, inputs: Inputs, policy: Policy, round_id: str | None) -> Ledger:
@@ -27,11 +32,15 @@ def play(ledger: Ledger, inputs: Inputs, policy: Policy, round_id: str | None) -
 
     present = present[np.argsort(user_numbers[present], kind="stable")]
     users, ranked = user_numbers[present].astype(np.int64), scores.ranked(present)
-    granted = policy.chooser.grant(Round(wishes, ledger.counts, users, policy.seed))
-    ledger = replace(ledger.with_seats(users, granted), strategy=policy.strategy)
+    if policy.strategy == EVEN:
+        places = _even_lists(ledger, inputs._replace(present=present), users, policy)
+        ledger = ledger.with_seats(users, granted_by(ranked, places))
+    else:
+        granted = create(policy.strategy).grant(Round(wishes, ledger.counts, users, policy.seed))
+        ledger = ledger.with_seats(users, granted)
+        fairness, left_empty = ledger.fairness[users], ledger.left_empty[users]
+        places = fill_lists(ranked, granted, capacities, fairness, policy.fill, left_empty)
 
-    fairness, left_empty = ledger.fairness[users], ledger.left_empty[users]
-    places = fill_lists(ranked, granted, capacities, fairness, policy.fill, left_empty)
     filled = places >= 0
     taken, lengths = places[filled], filled.sum(axis=1, dtype=np.int32)
     lists = Lists(
@@ -40,8 +49,29 @@ def play(ledger: Ledger, inputs: Inputs, policy: Policy, round_id: str | None) -
         service_numbers[scores.candidates[taken]],
         scores.values[taken],
         (taken - np.repeat(ranked.starts - 1, lengths)).astype(np.int32),
+        satisfaction(ranked, places),
+        NO_CANCELLATIONS,
     )
-    return ledger.with_lists(round_id, lists, digests_of(inputs, user_numbers, service_numbers))
+    return replace(ledger, strategy=policy.strategy).with_lists(
+        round_id,
+        lists,
+        policy.traits,
+        digests=digests_of(inputs, user_numbers, service_numbers),
+        settings={"fill": policy.fill, "seed": policy.seed},
+    )
+
+
+def _even_lists(ledger: Ledger, inputs: Inputs, users: np.ndarray, policy: Policy) -> np.ndarray:
+    scores, capacities, present = inputs
+    ranked, width = scores.ranked(present), ledger.counts.width
+    if policy.fill == "none":
+        ranked = ranked._replace(stops=np.minimum(ranked.stops, ranked.starts + width))
+    priorities = policy.traits.priorities_of(scores.users.text)
+    weights = weigh(
+        ledger.received.lags[users], priorities if priorities is None else priorities[present]
+    )
+    rng = stream(policy.seed, "even", ledger.counts.rounds)
+    return match(ranked, weights, capacities, width, rng).places
 
 
 def _wishes(

@@ -62,18 +62,31 @@ class Admission:
         """How many wishes for each service were on no expected list."""
         return self._tally.unforeseen
 
-    def admit(self, user: int, services: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        """Which of these candidates, best first, the user gets. Any past N may fill a place."""
-        return _admit(self.plan, self._tally, user, services, scores)
+    @property
+    def left(self) -> np.ndarray:
+        """The seats left of each service. Whoever records a list counts its seats off here."""
+        return self._tally.left
+
+    def blank(self, capacities: np.ndarray) -> "Admission":
+        """With the same plan, before anyone has come."""
+        return Admission(self.plan, capacities)
+
+    def choose(
+        self, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
+    ) -> np.ndarray:
+        """Which of these candidates, best first, the user should get. Any past N may fill a place.
+
+        `arrives` is false when the same user is decided on again.
+        """
+        return _admit(self.plan, self._tally, user, services, scores, arrives)
 
     def admit_all(self, order: np.ndarray, services: np.ndarray, scores: np.ndarray) -> np.ndarray:
         """The seats, users x N, when these users come one after another."""
         return _admit_all(self.plan, self._tally, order, services, scores)
 
-    def note(self, user: int, wishes: np.ndarray, given: np.ndarray) -> None:
-        """Count a request that was decided elsewhere."""
-        _arrive(self.plan, self._tally, user, wishes)
-        self._tally.left[given] -= 1
+    def arrive(self, users: np.ndarray, wishes: np.ndarray, ends: np.ndarray) -> None:
+        """Users who came to other workers. The r-th wished for `wishes[ends[r] : ends[r + 1]]`."""
+        _arrive_all(self.plan, self._tally, users, wishes, ends)
 
     def add_services(self, capacities: np.ndarray) -> None:
         """Services that nobody was expected to ask for: they have no queue."""
@@ -109,13 +122,14 @@ def worth_of(scores: np.ndarray) -> np.ndarray:
 
 @kernel
 def _admit(
-    plan: Plan, tally: Tally, user: int, services: np.ndarray, scores: np.ndarray
+    plan: Plan, tally: Tally, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
 ) -> np.ndarray:
     count = top_n = min(plan.top_n, len(services))
     while count and services[count - 1] == NO_SERVICE:
         count -= 1
     places, length = np.empty(top_n, np.int64), 0
-    _arrive(plan, tally, user, services[:count])
+    if arrives:
+        _arrive(plan, tally, user, services[:count])
     if count:
         worth = worth_of(scores[:count].reshape(1, count))[0]
         seated = _choose(plan, tally, user, services[:count], worth)
@@ -124,7 +138,6 @@ def _admit(
             if length == top_n or service == NO_SERVICE:
                 break
             if seated[place] if place < count else _has_spare_seat(plan, tally, service):
-                tally.left[service] -= 1
                 places[length] = place
                 length += 1
     return places[:length]
@@ -136,9 +149,18 @@ def _admit_all(
 ) -> np.ndarray:
     granted = np.zeros(services.shape, np.bool_)
     for user in order:
-        for place in _admit(plan, tally, user, services[user], scores[user]):
+        for place in _admit(plan, tally, user, services[user], scores[user], True):
+            tally.left[services[user, place]] -= 1
             granted[user, place] = True
     return granted
+
+
+@kernel
+def _arrive_all(
+    plan: Plan, tally: Tally, users: np.ndarray, wishes: np.ndarray, ends: np.ndarray
+) -> None:
+    for at, user in enumerate(users):
+        _arrive(plan, tally, user, wishes[ends[at] : ends[at + 1]])
 
 
 @kernel

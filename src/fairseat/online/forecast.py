@@ -8,6 +8,8 @@ import numpy as np
 LEARNING_RATE = 0.2
 ROUNDS_KEPT = 28
 LONGEST_CYCLE = 7
+# After a round of this many users, a served round of one is taken for a mistyped id.
+BUSY = 10
 
 
 class Forecast(NamedTuple):
@@ -37,7 +39,8 @@ class Forecast(NamedTuple):
 
     def after(self, users: np.ndarray, n_users: int, unforeseen: np.ndarray | None = None) -> Self:
         """Learn from a round. `unforeseen` counts wishes by service, if the round was served."""
-        if not len(users):
+        mistyped = unforeseen is not None and len(users) == 1 and self.visitors[-1:].sum() >= BUSY
+        if mistyped or not len(users):
             return self
         known = len(self.presence)
         presence = np.append(self.presence, np.full(n_users - known, self._usual(), np.float32))

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from fairseat.core.counts import Counts
 from fairseat.core.past_counts import Block, PastCounts, Run
-from fairseat.ids.text import as_arrow
+from fairseat.ids.text import as_bytes
+from fairseat.ledger.received import Received
 from fairseat.ledger.state import Kept, Ledger
 from fairseat.online.forecast import Forecast
 from fairseat.storage.pieces import Pieces, StoredArrays, Writer
@@ -30,6 +31,14 @@ COUNTS_ARRAYS = {
     "former": "i4",
 }
 USER_ARRAYS = {"fairness": "f8", "left_empty": "i4", "brings_scores": "?"}
+RECEIVED_ARRAYS = {
+    "satisfaction": "f8",
+    "rounds": "i4",
+    "places": "i4",
+    "without": "i4",
+    "lags": "f8",
+    "earlier_lags": "f8",
+}
 FORECAST_ARRAYS = {"counts": "i8", "presence": "f4", "unforeseen": "f4"}
 
 
@@ -46,20 +55,25 @@ def encode(ledger: Ledger, writer: Writer) -> Header:
         "latest_mean": ledger.counts.latest_mean,
         "strategy": ledger.strategy,
         "served": ledger.served,
-        "open_round": ledger.open_round,
         "round_numbers": ledger.round_numbers,
         "newcomers": ledger.forecast.newcomers,
         "users": writer.write(_text_arrays(ledger.users)),
         "services": writer.write(_text_arrays(ledger.services)),
         "ledger": arrays(ledger.counts, COUNTS_ARRAYS),
         "by_user": arrays(ledger, USER_ARRAYS),
+        "received": arrays(ledger.received, RECEIVED_ARRAYS),
         "traffic": writer.write(dict(zip(FORECAST_ARRAYS, ledger.forecast[:3], strict=True))),
         "history": [
             {"users": block.users, "runs": list(map(run, block.runs))}
             for block in ledger.counts.past.blocks
         ],
         "lists": [
-            {"round": number, "digests": kept.digests, "arrays": writer.write(kept.arrays)}
+            {
+                "round": number,
+                "digests": kept.digests,
+                "settings": kept.settings,
+                "arrays": writer.write(kept.arrays),
+            }
             for number, kept in ledger.kept.items()
         ],
     }
@@ -76,6 +90,10 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
         runs = (Run(run["pairs"], StoredArrays(pieces, run["arrays"])) for run in own["runs"])
         return Block(own["users"], tuple(runs))
 
+    users = _ids(StoredArrays(pieces, header["users"]))
+    received = Received.nothing(len(users))  # Formats 1 and 2 did not count it.
+    if "received" in header:
+        received = Received(**arrays("received", RECEIVED_ARRAYS))
     return Ledger(
         counts=Counts(
             header["top_n"],
@@ -84,7 +102,8 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
             latest_mean=header["latest_mean"],
             past=PastCounts(tuple(map(block, header["history"]))),
         ),
-        users=_ids(StoredArrays(pieces, header["users"])),
+        users=users,
+        received=received,
         services=_ids(StoredArrays(pieces, header["services"])),
         **arrays("by_user", USER_ARRAYS),
         forecast=Forecast._make(
@@ -92,20 +111,18 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
         ),
         strategy=header["strategy"],
         served=header["served"],
-        open_round=header["open_round"],
         round_numbers=header["round_numbers"],
         kept={
-            own["round"]: Kept(StoredArrays(pieces, own["arrays"]), own["digests"])
+            own["round"]: Kept(
+                StoredArrays(pieces, own["arrays"]), own["digests"], own.get("settings", {})
+            )
             for own in header["lists"]
         },
     )
 
 
 def _text_arrays(ids: pd.Index) -> dict[str, np.ndarray]:
-    text = as_arrow(ids)
-    _, offsets, data = text.buffers()
-    ends = np.frombuffer(offsets, np.int64)[text.offset :][: len(text) + 1]
-    return {"lengths": np.diff(ends), "text": np.frombuffer(data, np.uint8)[ends[0] : ends[-1]]}
+    return dict(zip(("lengths", "text"), as_bytes(ids), strict=True))
 
 
 def _ids(arrays: StoredArrays) -> pd.Index:

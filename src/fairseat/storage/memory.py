@@ -1,70 +1,166 @@
 """The store that keeps a ledger in memory."""
 
-from collections.abc import Iterator
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from fairseat.ledger.state import Ledger, open_numbers
-from fairseat.ledger.store import Mode, Settings, Transaction
+from fairseat.ledger.requests import Request, decode_request, encode_request, seats_in
+from fairseat.ledger.state import Ledger
+from fairseat.ledger.store import Log, Mode, Outcome, Reply, Saved
+
+
+@dataclass
+class _Round:
+    """Request number n is `requests[n - 1]`, which is empty once it has been replaced."""
+
+    requests: list[bytes] = field(default_factory=list)
+    places: dict[str | None, int] = field(default_factory=dict)  # in `requests`, by user
+    taken: Counter[str] = field(default_factory=Counter)
+    indexed: int = 0  # how many of the requests are in `places` and `taken`
+
+    def append(self, request: Request) -> None:
+        self.requests.append(encode_request(request))
+        self.places[request.user] = self.indexed
+        for service in request.services:
+            self.taken[service] += 1
+        self.indexed += 1
 
 
 class _Contents(NamedTuple):
     revision: int
-    current: Ledger | None
-    previous: Ledger | None
-    logs: dict[int, list[bytes]]
+    current: Saved | None
+    previous: Saved | None
+    rounds: dict[int, _Round]
 
 
 class MemoryStore:
-    """One assignment commits, so an interrupt cannot leave half a round. The caller locks."""
+    """Each change is one assignment or one append, so an interrupt cannot leave half of it."""
 
     name = "this Recommender"
 
     def __init__(self) -> None:
         self._contents = _Contents(0, None, None, {})
+        self._lock = threading.RLock()
 
     @contextmanager
-    def transaction(self, mode: Mode) -> Iterator[Transaction]:
-        transaction = _MemoryTransaction(self._contents)
-        yield transaction
-        self._contents = transaction.contents
+    def transaction(self, mode: Mode) -> Iterator[None]:
+        with self._lock:
+            before = self._contents
+            try:
+                yield
+            except Exception:
+                self._contents = before
+                raise
+
+    def revision(self) -> int | None:
+        return self._contents.revision
+
+    def current(self) -> Saved | None:
+        saved = self._contents.current
+        return saved if saved and (saved.rounds or saved.open_rounds) else None
+
+    def previous(self) -> Saved | None:
+        return self._contents.previous
+
+    def load(self, saved: Saved) -> Ledger:
+        return saved.contents
+
+    def write(self, ledger: Ledger, revision: int | None = None) -> Saved:
+        counts = ledger.counts
+        outline = ledger.strategy, ledger.round_numbers, list(ledger.kept)
+        return Saved(counts.top_n, counts.rounds, *outline, ledger, {})
+
+    def commit(self, current: Saved, previous: Saved | None) -> None:
+        keys = [key for saved in (current, previous) if saved for key in saved.open_rounds.values()]
+        rounds = {key: self._round(key) for key in keys}
+        self._contents = _Contents(self._contents.revision + 1, current, previous, rounds)
+
+    def log(self, key: int, after: int = 0) -> Log:
+        with self._lock:
+            requests = self._round(key).requests
+            return Log(list(filter(None, requests[after:])), len(requests))
+
+    def visitors(self, key: int) -> int:
+        with self._lock:
+            return len(places := self._round(key).places) - (None in places)
+
+    def last_number(self, key: int) -> int:
+        return len(self._round(key).requests)
+
+    def seats_taken(self, key: int) -> Callable[[str], int]:
+        with self._lock:
+            return self._round(key).taken.copy().__getitem__
+
+    def request_of(self, key: int, user: str) -> Request | None:
+        with self._lock:
+            round_ = self._round(key)
+            at = round_.places.get(user)
+            return None if at is None else decode_request(round_.requests[at])
+
+    def add_request(
+        self,
+        key: int,
+        request: Request,
+        capacities: list[int],
+        *,
+        revision: int | None,
+        after: int,
+        may_be_behind: bool,
+    ) -> Reply:
+        with self._lock:
+            if revision != self._contents.revision:
+                return Reply(Outcome.OUTDATED, Log([], after))
+            round_, unseen = self._round(key), self.log(key, after)
+            if request.user in round_.places:
+                return Reply(Outcome.REPEATED, unseen)
+            if unseen.requests and not may_be_behind:
+                return Reply(Outcome.BEHIND, unseen)
+            taken = [round_.taken[service] for service in request.services]
+            if any(map(int.__ge__, taken, capacities)):
+                return Reply(Outcome.FULL, unseen, taken)
+            round_.append(request)
+            unseen = Log(unseen.requests, unseen.last + 1)
+            return Reply(Outcome.ADDED, unseen, [count + 1 for count in taken])
+
+    def replace_request(self, key: int, old: Request, new: Request) -> None:
+        was = self._round(key)
+        round_ = _Round(was.requests.copy(), was.places.copy(), was.taken.copy(), was.indexed)
+        round_.requests[round_.places.pop(old.user)] = b""
+        round_.taken.subtract(old.services)
+        round_.append(new)
+        self._put(key, round_)
+
+    def import_requests(self, key: int, requests: list[bytes]) -> None:
+        self._put(key, _Round(self._round(key).requests + requests))
+
+    def tidy(self) -> None:
+        """`commit` has done it."""
+
+    def mark_for_erasing(self, urgent: bool) -> None:
+        """No copies stay behind."""
 
     def finish_erasing(self) -> bool:
         return False
 
+    def _put(self, key: int, round_: _Round) -> None:
+        self._contents = self._contents._replace(rounds=self._contents.rounds | {key: round_})
 
-class _MemoryTransaction:
-    def __init__(self, contents: _Contents) -> None:
-        self.contents = contents
+    def _round(self, key: int) -> _Round:
+        with self._lock:
+            round_ = self._contents.rounds.get(key) or _Round()
+            if round_.indexed != len(round_.requests):  # An `append` was interrupted.
+                standing = {at: data for at, data in enumerate(round_.requests) if data}
+                round_.places = {decode_request(data).user: at for at, data in standing.items()}
+                round_.taken = seats_in(standing.values())
+                round_.indexed = len(round_.requests)
+            return round_
 
-    def revision(self) -> object:
-        return self.contents.revision
+    def __getstate__(self) -> Any:
+        """A lock cannot be copied or pickled."""
+        return self._contents
 
-    def settings(self) -> Settings | None:
-        ledger = self.current()
-        return Settings(ledger.counts.top_n, ledger.strategy) if ledger else None
-
-    def current(self) -> Ledger | None:
-        ledger = self.contents.current
-        return ledger if ledger and (ledger.counts.rounds or ledger.open_round) else None
-
-    def previous(self) -> Ledger | None:
-        return self.contents.previous
-
-    def log(self, number: int, first: int = 0) -> list[bytes]:
-        return self.contents.logs[number][first:]
-
-    def append(self, number: int, at: int, request: bytes) -> None:
-        self.contents.logs[number].append(request)  # the one change of its transaction
-
-    def advance(self, ledger: Ledger) -> None:
-        previous = self.current() or Ledger.empty(ledger.counts.top_n)
-        self.erase(ledger, previous, self.contents.logs)
-
-    def go_back(self) -> None:
-        assert self.contents.previous
-        self.erase(self.contents.previous, None, self.contents.logs)
-
-    def erase(self, current: Ledger, previous: Ledger | None, logs: dict[int, list[bytes]]) -> None:
-        logs = {number: logs.get(number, []) for number in open_numbers(current, previous)}
-        self.contents = _Contents(self.contents.revision + 1, current, previous, logs)
+    def __setstate__(self, contents: _Contents) -> None:
+        self._contents, self._lock = contents, threading.RLock()

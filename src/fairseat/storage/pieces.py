@@ -1,6 +1,6 @@
 """Arrays as checksummed pieces of bytes. A piece never changes, so ledgers can share it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol, TypeAlias
 from zlib import crc32
 
@@ -20,26 +20,21 @@ class DamageError(Exception):
 
 
 class Pieces(Protocol):
-    def read_piece(self, piece: int) -> bytes: ...
-
-    def add_piece(self, data: memoryview) -> int:
-        """Returns its id."""
+    def read_piece(self, piece: int, checksum: int) -> bytes: ...
 
 
 class StoredArrays(Mapping[str, np.ndarray]):
-    """Read each time that they are asked for, which must be within the transaction."""
+    """Read each time that they are asked for."""
 
     def __init__(self, pieces: Pieces, entries: Entries) -> None:
-        self._pieces, self.entries = pieces, entries
+        self.pieces, self.entries = pieces, entries
 
     def __getitem__(self, name: str) -> np.ndarray:
         entry = self.entries[name]
         array = np.empty(entry["shape"], entry["type"])
         rest = array.reshape(-1).view(np.uint8).data
         for piece, checksum in entry["pieces"]:
-            data = self._pieces.read_piece(piece)
-            if crc32(data) != checksum:
-                raise DamageError(f"a piece of {name!r} fails its checksum")
+            data = self.pieces.read_piece(piece, checksum)
             rest[: len(data)], rest = data, rest[len(data) :]
         return array
 
@@ -53,12 +48,14 @@ class StoredArrays(Mapping[str, np.ndarray]):
 class Writer:
     """Writes only the pieces that the store does not have yet."""
 
-    def __init__(self, pieces: Pieces, stored: dict[int, int]) -> None:
-        self._pieces = pieces
+    def __init__(
+        self, pieces: Pieces, add: Callable[[memoryview], int], stored: dict[int, int]
+    ) -> None:
+        self._pieces, self._add = pieces, add
         self._by_checksum = {checksum: piece for piece, checksum in stored.items()}
 
     def write(self, arrays: Arrays) -> Entries:
-        if isinstance(arrays, StoredArrays):
+        if isinstance(arrays, StoredArrays) and arrays.pieces is self._pieces:
             return arrays.entries
         return {name: self._array(narrow(array)) for name, array in arrays.items()}
 
@@ -71,8 +68,8 @@ class Writer:
     def _piece(self, data: memoryview) -> tuple[int, int]:
         checksum = crc32(data)
         piece = self._by_checksum.get(checksum)
-        if piece is None or self._pieces.read_piece(piece) != data.tobytes():
-            piece = self._by_checksum[checksum] = self._pieces.add_piece(data)
+        if piece is None or self._pieces.read_piece(piece, checksum) != data.tobytes():
+            piece = self._by_checksum[checksum] = self._add(data)
         return piece, checksum
 
 

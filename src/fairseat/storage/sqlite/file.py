@@ -10,13 +10,13 @@ from pathlib import Path, PurePath
 from urllib.parse import quote_from_bytes
 
 from fairseat.errors import LedgerError
-from fairseat.storage.forks import holding_off_forks
+from fairseat.ledger.forks import holding_off_forks
+from fairseat.ledger.store import WAIT_SECONDS
+from fairseat.storage.database import damaged, require_known_version
 from fairseat.storage.pieces import DamageError
 
 APPLICATION_ID = int.from_bytes(b"FAIR", "big")
-FORMAT_VERSION = 2
 SQLITE_START = b"SQLite format 3\0"
-WAIT_SECONDS = 300
 
 # Closing any descriptor of a file drops all of the process's locks on it, SQLite's included. So
 # no thread may look at a ledger's first bytes while another is in a transaction on it.
@@ -24,13 +24,15 @@ _thread_locks: dict[str, threading.RLock] = {}
 
 
 @contextmanager
-def connect(path: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
+def connect(
+    path: Path, create: bool = False, wait: float = WAIT_SECONDS
+) -> Iterator[sqlite3.Connection]:
     """A connection lasts for one transaction, so none is ever carried across a fork."""
     with holding_off_forks(), _thread_locks.setdefault(os.path.realpath(path), threading.RLock()):
         _refuse_foreign(path)
         address = f"{address_of(path.absolute())}?mode={'rwc' if create else 'rw'}"
         try:
-            database = sqlite3.connect(address, WAIT_SECONDS, uri=True, isolation_level=None)
+            database = sqlite3.connect(address, wait, uri=True, isolation_level=None)
         except sqlite3.Error as error:
             raise LedgerError(f"{path}: cannot open the ledger: {error}") from None
         try:
@@ -39,9 +41,11 @@ def connect(path: Path, create: bool = False) -> Iterator[sqlite3.Connection]:
                 # and macOS has to be asked to empty the drive's own cache.
                 database.execute("PRAGMA synchronous = EXTRA")
                 database.execute("PRAGMA fullfsync = ON")
+                # Some builds zero every page that they free, which doubles a round's writes.
+                database.execute("PRAGMA secure_delete = OFF")
                 yield database
         except (sqlite3.Error, DamageError, UnicodeDecodeError) as error:
-            raise _explain(path, error) from None
+            raise _explain(path, error, wait) from None
 
 
 def address_of(path: PurePath) -> str:
@@ -63,7 +67,7 @@ def is_database(path: Path) -> bool:
 def version_of(database: sqlite3.Connection, path: Path) -> int:
     """0 for an empty file."""
     version = database.execute("PRAGMA user_version").fetchone()[0]
-    _refuse_newer(path, version)
+    require_known_version(path, version)
     return version
 
 
@@ -88,23 +92,15 @@ def _refuse_foreign(path: Path) -> None:
     version, application = struct.unpack_from(">I4xI", start.ljust(100, b"\0"), 60)
     if not start.startswith(SQLITE_START) or application != APPLICATION_ID or not version:
         raise LedgerError(f"{path} is not a fairseat ledger, or is damaged; it was left untouched")
-    _refuse_newer(path, version)
+    require_known_version(path, version)
 
 
-def _refuse_newer(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise LedgerError(
-            f"{path} has format version {version}, newer than this fairseat's {FORMAT_VERSION}; "
-            "it was left untouched. Upgrade fairseat"
-        )
-
-
-def _explain(path: Path, error: Exception) -> LedgerError:
+def _explain(path: Path, error: Exception, wait: float) -> LedgerError:
     code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
     if code == sqlite3.SQLITE_BUSY:
-        return LedgerError(f"{path} has been in use by another run for {WAIT_SECONDS} s; try again")
+        return LedgerError(f"{path} has been in use by another run for {wait} s; try again")
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
-        return LedgerError(f"{path} is damaged ({error}) and was left untouched. Restore a backup")
+        return damaged(path, error)
     return LedgerError(
         f"{path}: {error}. Nothing was recorded; check the free space and the permissions"
     )

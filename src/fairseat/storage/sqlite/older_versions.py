@@ -1,4 +1,4 @@
-"""Reading version 1 of the format in docs/ledger-format.md."""
+"""Reading versions 1 and 2 of the format in docs/ledger-format.md, to upgrade them."""
 
 import json
 import sqlite3
@@ -11,6 +11,15 @@ import pandas as pd
 
 from fairseat.core.counts import Counts
 from fairseat.ledger.state import Kept, Ledger
+from fairseat.storage.codec import Header
+from fairseat.storage.database import (
+    CURRENT,
+    ERASING,
+    PREVIOUS,
+    UNDONE,
+    checked_header,
+    checked_request,
+)
 from fairseat.storage.pieces import DamageError
 
 # Spelt out, and not derived from the classes, because stored files depend on them.
@@ -35,12 +44,34 @@ LIST_ARRAYS = {
 }
 
 
-def read_header(database: sqlite3.Connection) -> dict[str, Any] | None:
+def read_version_2(
+    database: sqlite3.Connection,
+) -> tuple[dict[str, Header | None], dict[int, list[bytes]]]:
+    """Its headers as version 3 has them, and the requests of its open rounds by their keys."""
+    rows = {row[0]: row[1:] for row in database.execute("SELECT name, crc32, header FROM books")}
+    names = {CURRENT, PREVIOUS} | rows.keys() & {ERASING, UNDONE}
+    headers, logs = {name: checked_header(name, rows.get(name)) for name in names}, {}
+    for header in filter(None, headers.values()):
+        round_id, key = header.pop("open_round"), header["rounds"] + 1
+        header["open_rounds"] = {round_id: key} if round_id else {}
+        if round_id:
+            query = "SELECT number, crc32, request FROM requests WHERE round = ? ORDER BY number"
+            found = database.execute(query, (key,)).fetchall()
+            if [number for number, *_ in found] != list(range(len(found))):
+                raise DamageError("a request is missing")
+            logs[key] = [checked_request(*row[1:]) for row in found]
+    if database.execute("SELECT count(*) FROM requests").fetchone()[0] > sum(
+        map(len, logs.values())
+    ):
+        raise DamageError("a request belongs to no open round")
+    return headers, logs
+
+
+def read_version_1(database: sqlite3.Connection) -> Ledger | None:
     """None before the first round."""
-    return json.loads(_read_part(database, "header"))
+    if not (header := json.loads(_read_part(database, "header"))):
+        return None
 
-
-def read_ledger(database: sqlite3.Connection, header: dict[str, Any]) -> Ledger:
     def arrays(prefix: str, dtypes: dict[str, str]) -> dict[str, Any]:
         return {
             name: np.frombuffer(_read_part(database, prefix + name), dtype).astype(dtype[1:])
@@ -63,7 +94,8 @@ def read_ledger(database: sqlite3.Connection, header: dict[str, Any]) -> Ledger:
         strategy=header["strategy"],
         round_numbers=header["round_numbers"],
         kept={
-            number: Kept(arrays(f"lists/{number}/", LIST_ARRAYS), {}) for number in header["lists"]
+            number: Kept(arrays(f"lists/{number}/", LIST_ARRAYS), {}, {})
+            for number in header["lists"]
         },
     )
 

@@ -1,0 +1,184 @@
+"""One worker's picture of an open round: its plan, who has come, and which seats are left.
+
+It is only advice. The store has the last word on every seat, and corrects the picture.
+"""
+
+import copy
+import threading
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+from fairseat.core.problem import NO_SERVICE, renumbered
+from fairseat.core.satisfaction import satisfaction_of_one
+from fairseat.ids.lookalikes import Lookalikes
+from fairseat.ids.matching import enrol, numbers_of
+from fairseat.inputs.lookup import Lookup, OwnCandidates
+from fairseat.ledger.policy import Policy
+from fairseat.ledger.requests import Request, decode_request
+from fairseat.ledger.state import Ledger
+from fairseat.ledger.store import Log
+from fairseat.online.admission import UNPLANNED, Admission, worth_of
+from fairseat.online.plan import make_plan
+
+# What the picture knows of a user: nothing, that they have come, or also the seats that they took.
+ABSENT, ARRIVED, SEATED = range(3)
+
+
+class Picture:
+    """Whoever uses one holds its `lock`."""
+
+    def __init__(self, ledger: Ledger, lookup: Lookup, policy: Policy) -> None:
+        """Plans the round. Everything made here is shared with the pictures that `blank` makes."""
+        scores = lookup.scores
+        self._lookup, self._top_n = lookup, min(policy.top_n, np.iinfo(np.int32).max)
+        self._depth = self._top_n if policy.fill == "none" else None
+        user_ids, self._user_of_row = enrol(ledger.users, scores.users.text)
+        service_ids, self._scored = enrol(ledger.services, scores.services.text)
+        self.size = len(user_ids)
+        unscored = np.ones(self.size, np.bool_)
+        unscored[self._user_of_row] = False
+        self._unscored = numbers_of(user_ids[unscored], np.flatnonzero(unscored))
+        self._new_users = Lookalikes("user", user_ids, len(ledger.users))
+        self._new_services = Lookalikes("service", service_ids, len(ledger.services))
+        self._names, self._services = service_ids.tolist(), numbers_of(service_ids)
+        self._capacities = lookup.seats(self._names)
+
+        # A user is expected with the table's list, unless they brought their own the last time.
+        top, their_scores = scores.top(policy.top_n, ledger.counts.width)
+        self._expected = np.full((self.size, top.shape[1]), NO_SERVICE, np.int32)
+        top_scores = np.ones(self._expected.shape)
+        self._expected[self._user_of_row] = renumbered(top, self._scored)
+        top_scores[self._user_of_row] = their_scores
+        own = np.flatnonzero(ledger.brings_scores)
+        self._expected[own], top_scores[own] = NO_SERVICE, 1
+        self._expected[own, : ledger.counts.width] = ledger.counts.listed[own]
+        plan = make_plan(
+            *(ledger.counts, ledger.fairness, ledger.forecast),
+            *(self._expected, worth_of(top_scores), self._capacities),
+        )
+        self._admission = Admission(plan, self._capacities)
+        self._start(key=0, borrowed=False)
+
+    def blank(self, key: int, borrowed: bool = False) -> Self:
+        """The same plan, for the round with this key, before anyone has come."""
+        blank = copy.copy(self)
+        blank._names, blank._services = self._names.copy(), self._services.copy()
+        blank._admission = self._admission.blank(self._capacities)
+        blank._start(key, borrowed)
+        return blank
+
+    def _start(self, key: int, borrowed: bool) -> None:
+        self.lock = threading.Lock()
+        self.key = key
+        self.borrowed = borrowed  # whether the plan was made for another round
+        self.revision: int | None = None  # None while the seats have to be read from the store
+        self.last = 0  # the number of the last request that it has been told of
+        self.visitors = 0
+        self._known = bytearray(self.size)
+        self._known_unplanned: dict[str | None, int] = {}
+
+    def is_seated(self, user: str) -> bool:
+        return self._knowledge(user, self._number(user)) == SEATED
+
+    def decide(self, user: str, own: OwnCandidates | None) -> tuple[Request, list[int]]:
+        """The user's request, and the capacities of its services. No seat is taken yet."""
+        if own is None:
+            table, row = self._lookup.scores, self._lookup.rows[user]
+            rows = slice(table.starts[row], table.starts[row + 1])
+            services, scores = self._scored[table.candidates[rows]], table.values[rows].copy()
+        else:
+            services, scores = np.array(self._numbered(own.services), np.int32), own.scores
+        number, depth = self._number(user), self._depth
+        arrives = self._learn(user, number, ARRIVED) == ABSENT
+        places = self._admission.choose(number, services[:depth], scores[:depth], arrives)
+
+        names, wishes, given = self._names, services[: self._top_n].tolist(), services[places]
+        expected = [] if number == UNPLANNED else self._expected[number].tolist()
+        request = Request(
+            user=user,
+            brings_scores=own is not None,
+            wishes=[names[service] for service in wishes],
+            unforeseen=[names[service] for service in wishes if service not in expected],
+            services=[names[service] for service in given.tolist()],
+            scores=scores[places].tolist(),
+            positions=[place + 1 for place in places.tolist()],
+            satisfaction=float(satisfaction_of_one(scores, places, self._top_n))
+            if wishes
+            else None,
+        )
+        return request, self._capacities[given].tolist()
+
+    def note(self, log: Log) -> None:
+        """Catch up with recorded requests."""
+        users, wishes, ends, given = [], [], [0], []
+        for request in map(decode_request, log.requests):
+            if request.cancelled is not None:
+                self.revision = None
+            number = self._number(request.user)
+            known = self._learn(request.user, number, SEATED)
+            if known == ABSENT:
+                users.append(number)
+                wishes += self._numbered(request.wishes)
+                ends.append(len(wishes))
+            if known != SEATED:
+                given += self._numbered(request.services)
+        if users:
+            self._admission.arrive(np.array(users), np.array(wishes, np.int32), np.array(ends))
+        if given:
+            np.subtract.at(self._admission.left, given, 1)
+        self.last = max(self.last, log.last)
+
+    def note_own(self, request: Request, taken: list[int], added: bool) -> None:
+        """`taken` is what the store has counted for each service of the list."""
+        new = added and self._learn(request.user, self._number(request.user), SEATED) != SEATED
+        left = self._admission.left
+        for service, count in zip(self._numbered(request.services), taken, strict=True):
+            left[service] = min(left[service] - new, self._capacities[service] - count)
+
+    def set_taken(self, taken: Callable[[str], int]) -> None:
+        self._admission.left[:] = self._capacities - [taken(name) for name in self._names]
+
+    def lookalikes(self, request: Request) -> list[str]:
+        """Warnings about the request's new ids."""
+        user, services = request.user or "", dict.fromkeys(request.wishes + request.services)
+        found = [self._new_users.warning(user, self._number(user), self._number)]
+        for name in services:
+            found.append(self._new_services.warning(name, self._services[name], self._service))
+        return list(filter(None, found))
+
+    def _number(self, user: str | None) -> int:
+        if (row := self._lookup.rows.get(user)) is not None:  # type: ignore[arg-type]
+            return int(self._user_of_row[row])
+        return self._unscored.get(user, UNPLANNED)  # type: ignore[arg-type]
+
+    def _service(self, name: str) -> int:
+        return self._services.get(name, NO_SERVICE)
+
+    def _knowledge(self, user: str | None, number: int) -> int:
+        return (
+            self._known_unplanned.get(user, ABSENT) if number == UNPLANNED else self._known[number]
+        )
+
+    def _learn(self, user: str | None, number: int, now: int) -> int:
+        """Returns what was known before. Every forgotten user is a new one."""
+        before = self._knowledge(user, number)
+        self.visitors += before == ABSENT
+        if number != UNPLANNED:
+            self._known[number] = max(before, now)
+        elif user is not None:
+            self._known_unplanned[user] = max(before, now)
+        return before
+
+    def _numbered(self, services: list[str]) -> list[int]:
+        try:
+            return list(map(self._services.__getitem__, services))
+        except KeyError:
+            new = [service for service in services if service not in self._services]
+            capacities = self._lookup.seats(new)
+            self._admission.add_services(capacities)
+            self._capacities = np.append(self._capacities, capacities)
+            self._services.update({name: len(self._names) + at for at, name in enumerate(new)})
+            self._names += new
+            return self._numbered(services)

@@ -1,0 +1,23 @@
+"""Finding the store for a ledger's address."""
+
+import os
+from pathlib import Path
+
+from fairseat.errors import LedgerError
+from fairseat.ledger.store import Store
+from fairseat.storage.address import is_url, parse_url
+from fairseat.storage.sqlite.store import SqliteStore
+
+
+def store_at(address: str | os.PathLike[str]) -> Store:
+    if not is_url(os.fspath(address)):
+        return SqliteStore(Path(address))
+    url = parse_url(os.fspath(address))
+    try:
+        from fairseat.storage.postgres.store import PostgresStore  # Its driver is optional.
+    except ImportError:
+        raise LedgerError(
+            f"{url.shown} needs fairseat's extra [postgres]. In fairseat's folder, run: "
+            "pip install '.[postgres]'"
+        ) from None
+    return PostgresStore(url)
