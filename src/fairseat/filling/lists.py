@@ -40,6 +40,14 @@ def count_crossing_ties(ranked: Ranked, top_n: int) -> int:
     return int(np.count_nonzero(ranked.scores[beyond] == ranked.scores[beyond - 1]))
 
 
+def down_to_rank(ranked: Ranked, top_n: int) -> Ranked:
+    """Each user's top N, and the candidates that tie with the last of them."""
+    last = np.minimum(ranked.stops, ranked.starts + top_n) - 1
+    ends_tie = np.flatnonzero(np.append(ranked.scores[1:] != ranked.scores[:-1], True))
+    stops = ends_tie[np.searchsorted(ends_tie, last)] + 1
+    return ranked._replace(stops=np.minimum(ranked.stops, stops))
+
+
 def granted_by(ranked: Ranked, places: np.ndarray) -> np.ndarray:
     """The other way round: which wishes these lists grant."""
     slots = np.where(places < 0, places.shape[1], places - ranked.starts[:, None])

@@ -10,7 +10,8 @@ from fairseat.core.problem import NO_SERVICE, Wishes, renumbered
 from fairseat.core.round import Round
 from fairseat.core.satisfaction import satisfaction
 from fairseat.core.seeding import stream
-from fairseat.filling.lists import fill_lists, granted_by
+from fairseat.filling.lists import down_to_rank, fill_lists, granted_by
+from fairseat.ids.lots import lots_of
 from fairseat.ids.matching import enrol
 from fairseat.inputs.scores import Inputs
 from fairseat.ledger.digests import digests_of
@@ -19,6 +20,7 @@ from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
 from fairseat.strategies import EVEN, create
 from fairseat.strategies.even.matching import match
+from fairseat.strategies.even.offers import Lots
 from fairseat.strategies.even.weights import weigh
 
 
@@ -65,13 +67,17 @@ def _even_lists(ledger: Ledger, inputs: Inputs, users: np.ndarray, policy: Polic
     scores, capacities, present = inputs
     ranked, width = scores.ranked(present), ledger.counts.width
     if policy.fill == "none":
-        ranked = ranked._replace(stops=np.minimum(ranked.stops, ranked.starts + width))
+        ranked = down_to_rank(ranked, width)
     priorities = policy.traits.priorities_of(scores.users.text)
     weights = weigh(
         ledger.received.lags[users], priorities if priorities is None else priorities[present]
     )
-    rng = stream(policy.seed, "even", ledger.counts.rounds)
-    return match(ranked, weights, capacities, width, rng).places
+    seed, step = policy.seed, ledger.counts.rounds
+    lots = Lots(
+        lots_of(scores.users.text, seed, "even users", step)[present],
+        lots_of(scores.services.text, seed, "even services", step),
+    )
+    return match(ranked, weights, capacities, width, stream(seed, "even", step), lots).places
 
 
 def _wishes(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairseat.core.problem import Ranked
-from fairseat.strategies.even.offers import Offers, make_offers, places_of
+from fairseat.strategies.even.offers import Lots, Offers, make_offers, places_of
 from fairseat.strategies.even.pricing import match_by_prices
 
 # A round with up to this many candidates in all is solved exactly.
@@ -27,29 +27,31 @@ def match(
     capacities: np.ndarray,
     top_n: int,
     rng: np.random.Generator,
+    lots: Lots | None = None,
 ) -> Matching:
-    """Weights must be positive. `rng` settles all ties."""
+    """Weights must be positive. `rng` settles all ties: by position, unless there are `lots`."""
     size = (ranked.stops - ranked.starts).sum()
     if size == 0:
         return Matching(np.full((len(weights), top_n), -1), np.zeros(len(capacities)))
     heaviest = weights.max()
-    offers = make_offers(ranked, top_n, np.maximum(weights / heaviest, LIGHTEST), rng)
+    offers = make_offers(ranked, top_n, np.maximum(weights / heaviest, LIGHTEST), rng, lots)
     if size <= MOST_EXACT:
-        held, prices = _match_exactly(offers, capacities, top_n, rng)
+        held, prices = _match_exactly(offers, capacities, top_n)
     else:
         held, prices = match_by_prices(offers, capacities, top_n)
     return Matching(places_of(ranked, offers, held), prices * heaviest)
 
 
 def _match_exactly(
-    offers: Offers, capacities: np.ndarray, top_n: int, rng: np.random.Generator
+    offers: Offers, capacities: np.ndarray, top_n: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The cheapest flow of N places from each row to a sink, through a service or left empty."""
     from pylmcf import pylmcf_cpp as lemon  # Large rounds never need the solver.
 
     n_rows, n_offers = len(offers.rows), len(offers.gains)
     rows = np.repeat(np.arange(n_rows), np.diff(offers.starts))
-    listed = rng.permutation(np.unique(offers.services))  # Their numbers must settle no tie.
+    # In the order in which they are offered, for their numbers must settle no tie.
+    listed = offers.services[np.sort(np.unique(offers.services, return_index=True)[1])]
     sink = n_rows + len(listed)
     node_of = np.full(len(capacities), sink)
     node_of[listed] = np.arange(n_rows, sink)

@@ -1,7 +1,7 @@
 """A round's candidates as the solvers see them: with their gains, and in an order drawn by lot.
 
-The solvers settle a tie by whatever comes first. So the users are shuffled, and so are each user's
-equally scored candidates, which leaves the order of the input no say.
+The solvers settle a tie by whatever comes first. So the users are put in the order of their lots,
+and so are each user's equally scored candidates, which leaves the order of the input no say.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,14 @@ from fairseat.jit.kernels import kernel
 
 # A lower score gains at most this share of the one before, as scores below 0 are alike in value.
 NEXT_GAIN = np.float32(1 - 2.0**-22)
+PRIME = 2**31 - 1
+
+
+class Lots(NamedTuple):
+    """A random number for each user and for each service. Only their order counts."""
+
+    users: np.ndarray
+    services: np.ndarray
 
 
 class Offers(NamedTuple):
@@ -26,15 +34,24 @@ class Offers(NamedTuple):
 
 
 def make_offers(
-    ranked: Ranked, top_n: int, weights: np.ndarray, rng: np.random.Generator
+    ranked: Ranked,
+    top_n: int,
+    weights: np.ndarray,
+    rng: np.random.Generator,
+    lots: Lots | None = None,
 ) -> Offers:
-    rows = rng.permutation(len(weights))
+    """Without `lots`, they are drawn by position."""
+    if lots is None:
+        lots = Lots(rng.random(len(weights)), rng.random(ranked.services.max(initial=0) + 1))
+    rows = _positions(lots.users)
     starts = np.zeros(len(rows) + 1, np.int64)
     starts[rows + 1] = ranked.stops - ranked.starts
     starts = starts.cumsum()
     in_order = gains(ranked, top_n, weights, np.float32)
     offers = Offers(rows, starts, np.empty(starts[-1], np.int32), np.empty_like(in_order))
-    _deal(ranked, in_order, starts[rows], offers, int(rng.integers(2**31)))
+    factors = rng.integers(1, PRIME, len(rows))[rows]
+    numbers = rng.choice(PRIME, len(lots.services), replace=False)[_positions(lots.services)]
+    _deal(ranked, in_order, starts[rows], offers, Lots(factors, numbers))
     return offers
 
 
@@ -44,25 +61,42 @@ def places_of(ranked: Ranked, offers: Offers, held: np.ndarray) -> np.ndarray:
     return _find(ranked, services.take(offers.rows, axis=0))
 
 
+def _positions(lots: np.ndarray) -> np.ndarray:
+    positions = np.empty(len(lots), np.int64)
+    positions[np.argsort(lots)] = np.arange(len(lots))
+    return positions
+
+
 @kernel
-def _deal(ranked: Ranked, gains: np.ndarray, firsts: np.ndarray, offers: Offers, lot: int) -> None:
-    """Copy each user to their row. Ties are shuffled, and gains fall wherever scores do."""
+def _deal(
+    ranked: Ranked, gains: np.ndarray, firsts: np.ndarray, offers: Offers, lots: Lots
+) -> None:
+    """Copy each user to their row. Ties are put in order, and gains fall wherever scores do."""
     starts, stops, services, scores = ranked
     read = 0
     for user, start in enumerate(starts):
-        to = tie = firsts[user]
-        gain = np.float32(np.inf)
-        for place in range(start, stops[user]):
-            offers.services[to] = services[place]
-            if place > start and scores[place] == scores[place - 1]:
-                lot = (lot * 1_103_515_245 + 12_345) & (2**31 - 1)  # A kernel has no Generator.
-                other = tie + ((lot * (to - tie + 1)) >> 31)
-                offers.services[to] = offers.services[other]
-                offers.services[other] = services[place]
-            else:
-                tie, gain = to, gains[read] if gains[read] < gain else gain * NEXT_GAIN
-            offers.gains[to] = gain
-            to, read = to + 1, read + 1
+        to, stop = firsts[user], stops[user]
+        gain, tied = np.float32(np.inf), 0
+        for place in range(start, stop):
+            if not tied:
+                gain = gains[read] if gains[read] < gain else gain * NEXT_GAIN
+            offers.services[to], offers.gains[to] = services[place], gain
+            to, read, tied = to + 1, read + 1, tied + 1
+            if place + 1 == stop or scores[place + 1] != scores[place]:
+                if tied > 1:
+                    _sort_by_lot(offers.services[to - tied : to], lots.users[user], lots.services)
+                tied = 0
+
+
+@kernel
+def _sort_by_lot(services: np.ndarray, factor: int, numbers: np.ndarray) -> None:
+    """Times a factor and modulo a prime, distinct numbers stay distinct, in a new order."""
+    keys = np.empty(len(services), np.int64)
+    for at, service in enumerate(services):
+        keys[at] = (factor * numbers[service] % PRIME << 32) + np.int64(service)
+    keys.sort()
+    for at, key in enumerate(keys):
+        services[at] = key & PRIME
 
 
 @kernel
