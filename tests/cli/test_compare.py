@@ -57,3 +57,17 @@ def test_a_large_problem_gets_the_same_rows_and_a_bracket(cli, monkeypatch):
     assert rows == {name: cells for name, cells in exact.items() if name not in ("ilp", "best")}
     assert "ILP is left out" in result.err
     assert "best is left out" in result.err
+
+
+def test_satisfaction_shows_who_goes_without_although_the_variance_is_0(cli):
+    """Both want x, and only a has a second choice, which is worth (1 + 0.5 / log2(3)) / 2."""
+    Path("s.csv").write_text("user,service,score\na,x,4\na,y,2\nb,x,4\n")
+    Path("c.csv").write_text("service,capacity\nx,1\ny,1\n")
+    result = cli("compare", "s.csv", "--capacities", "c.csv", "--top-n", 1, "--rounds", 20)
+    rows = rows_of(result)
+    assert rows["d-fast"][2:] == ["0", "0.664", "0.500", "10"]
+    assert "Under d-fast, user 'b' goes without most often." in result.out
+    variance, mean, worst, without = map(float, rows["even (ours)"][2:])
+    assert variance > 0.1
+    assert mean > worst > 0.657
+    assert without < 10

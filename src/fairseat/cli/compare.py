@@ -1,4 +1,4 @@
-"""`fairseat compare`: what fairness would cost on the user's own scores, and what fills give."""
+"""`fairseat compare`: what each strategy and fill would give on the user's own scores."""
 
 import logging
 import os
@@ -16,16 +16,16 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 from fairseat import strategies
 from fairseat.bound.exact import enclose_bound
 from fairseat.cli.caches import provide_caches
-from fairseat.cli.compare_tables import describe_fills, describe_strategies
+from fairseat.cli.compare_tables import describe_fills, describe_strategies, describe_without
 from fairseat.cli.inputs import read_inputs
 from fairseat.cli.output import OutputFile, print_bytes
 from fairseat.core.problem import Ranked, Wishes
-from fairseat.defaults import DEFAULT_STRATEGY, FILLS
+from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, FILLS
 from fairseat.errors import InputError
-from fairseat.inputs.scores import Scores
 from fairseat.simulation.arrivals import FIRST_COME, SERVE, arrive, play_arrivals
 from fairseat.simulation.fills import FillTrial
-from fairseat.simulation.rounds import Outcome, attendance, play
+from fairseat.simulation.lists import Tally, measure_rounds, play_lists
+from fairseat.simulation.rounds import attendance, play
 
 logger = logging.getLogger(__name__)
 
@@ -40,6 +40,7 @@ FILL_CANDIDATES = 2_000_000
 THREADED_WISHES = 50_000
 MOST_THREADS = 4
 LONG_WAIT = 200_000_000  # wishes x rounds
+MEASURES = ["quality", "fairness_variance", "satisfaction", "worst_tenth", "without"]
 
 
 def run(arguments: Namespace) -> None:
@@ -54,25 +55,29 @@ def run(arguments: Namespace) -> None:
         scores, capacities = read_inputs(arguments)
         wishes = Wishes(*scores.top(arguments.top_n), capacities, scores.users.text.__getitem__)
         threaded = wishes.worth.size > THREADED_WISHES  # This also refuses unusable scores.
-        runs = _runs(wishes, arguments.rounds, arguments.seed)
+        ranked = Ranked(scores.starts[:-1], scores.starts[1:], scores.candidates, scores.values)
+        runs, tallies = _runs(ranked, wishes, arguments.rounds, arguments.seed)
         rounds = _simulate(runs, arguments.rounds, threaded)
         with _doing("solving for the fair bound"):
             bound = enclose_bound(wishes)
-        print_bytes(describe_strategies(rounds, bound).encode())
+        without = describe_without(tallies, wishes.name_user)
+        print_bytes((describe_strategies(rounds, bound) + without).encode())
         with _doing("filling the lists"):
-            fills = _try_fills(scores, wishes, arguments.rounds, arguments.seed)
+            fills = _try_fills(ranked, wishes, arguments.rounds, arguments.seed)
         print_bytes(describe_fills(fills).encode())
         if file:
             provide_caches()
             from fairseat.plots.comparison import render_comparison  # Seaborn is slow to import.
 
-            whole = rounds[rounds["strategy"].isin(strategies.REGISTER)]
+            whole = rounds[rounds["strategy"].isin(strategies.NAMES)]
             file.write(render_comparison(whole, bound.high, plot.suffix.lower()[1:]))
 
 
-def _runs(wishes: Wishes, rounds: int, seed: int) -> dict[str, Iterable[Outcome]]:
-    """The rounds behind each row of the table, by its name. None is played until it is read."""
-    names = list(strategies.REGISTER)
+def _runs(
+    ranked: Ranked, wishes: Wishes, rounds: int, seed: int
+) -> tuple[dict[str, Iterable[tuple]], dict[str, Tally]]:
+    """Each row's `MEASURES` by round, and its tally. No round is played until it is read."""
+    names = list(strategies.NAMES)
     if wishes.services.size > ILP_LIMIT:
         logger.warning(
             "Past %s wishes the ILP is left out; greedy has its quality.", f"{ILP_LIMIT:,}"
@@ -82,24 +87,27 @@ def _runs(wishes: Wishes, rounds: int, seed: int) -> dict[str, Iterable[Outcome]
         logger.info("%d rounds of this size take minutes. Fewer --rounds are quicker.", rounds)
     users = len(wishes.services)
     everyone = list(attendance(users, 1, rounds, seed))
-    whole = {name: play(wishes, name, everyone, seed) for name in names}
-    return whole | {
-        way: play_arrivals(
-            zip(repeat(wishes), arrive(everyone, users, "habitual", seed)), way, seed
-        )
-        for way in (FIRST_COME, SERVE)
+    tallies = {name: Tally(users) for name in names}
+    runs: dict[str, Iterable[tuple]] = {
+        name: measure_rounds(play_lists(ranked, wishes, name, DEFAULT_FILL, everyone, seed), tally)
+        for name, tally in tallies.items()
     }
+    for way in (FIRST_COME, SERVE):
+        days = zip(repeat(wishes), arrive(everyone, users, "habitual", seed))
+        runs[way] = ((one.quality, one.fairness_variance) for one in play_arrivals(days, way, seed))
+    return runs, tallies
 
 
-def _simulate(runs: dict[str, Iterable[Outcome]], rounds: int, threaded: bool) -> pd.DataFrame:
+def _simulate(runs: dict[str, Iterable[tuple]], rounds: int, threaded: bool) -> pd.DataFrame:
     stopped, counting = threading.Event(), threading.Lock()
 
-    def follow(name: str) -> list[tuple]:
+    def follow(name: str) -> list[dict]:
         rows = []
-        for number, outcome in enumerate(runs[name], 1):
+        for number, measures in enumerate(runs[name], 1):
             if stopped.is_set():
                 break
-            rows.append((name, number, outcome.quality, outcome.fairness_variance))
+            own = dict(zip(MEASURES, measures, strict=False))  # Some runs fill no lists.
+            rows.append({"strategy": name, "round": number} | own)
             with counting:
                 progress.set_description(name, refresh=False)
                 progress.update()
@@ -118,16 +126,15 @@ def _simulate(runs: dict[str, Iterable[Outcome]], rounds: int, threaded: bool) -
             rows = [row for name in runs for row in started[name].result()]
         finally:
             stopped.set()  # Or Ctrl-C would wait for all rounds.
-    return pd.DataFrame(rows, columns=["strategy", "round", "quality", "fairness_variance"])
+    return pd.DataFrame(rows)
 
 
-def _try_fills(scores: Scores, wishes: Wishes, rounds: int, seed: int) -> pd.DataFrame:
+def _try_fills(ranked: Ranked, wishes: Wishes, rounds: int, seed: int) -> pd.DataFrame:
     """A row for each round and fill."""
-    candidates, fills = len(scores.values), list(FILLS)
+    candidates, fills = len(ranked.scores), list(FILLS)
     if candidates > BEST_LIMIT:
         logger.warning("Past %s scores the fill best is left out.", f"{BEST_LIMIT:,}")
         fills.remove("best")
-    ranked = Ranked(scores.starts[:-1], scores.starts[1:], scores.candidates, scores.values)
     trials = [FillTrial(ranked, wishes.capacities, fill) for fill in fills]
     rounds = min(rounds, FILL_ROUNDS, max(FILL_CANDIDATES // candidates, 1))
     present = attendance(len(wishes.services), 1, rounds, seed)

@@ -1,37 +1,53 @@
 """The two tables that `fairseat compare` prints."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from fairseat.bound.exact import Bracket
 from fairseat.cli.output import aligned
-from fairseat.defaults import DEFAULT_STRATEGY
+from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY
+from fairseat.errors import quoted
 from fairseat.simulation.arrivals import FIRST_COME, SERVE
-from fairseat.strategies import REGISTER
+from fairseat.simulation.lists import Tally
+from fairseat.strategies import EVEN, REGISTER
 
 # Totals closer than this differ by rounding alone.
 SAME_TOTAL = 1e-9
+HEADER = [
+    *("strategy", "quality", "quality lost", "fairness variance"),
+    *("satisfaction", "worst-off tenth", "without"),
+]
 
 
 def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
     """A row for each name in `rounds`, whether it is a registered strategy or not."""
     by_strategy = rounds.groupby("strategy", sort=False)
-    quality, variance = by_strategy["quality"].mean(), by_strategy["fairness_variance"].last()
+    quality, last = by_strategy["quality"].mean(), by_strategy.last()
     best, played = quality["greedy"], int(rounds["round"].max())
-    ours = [SERVE, *(name for name, entry in REGISTER.items() if not entry.from_paper)]
+    ours = [SERVE, EVEN, *(name for name, entry in REGISTER.items() if not entry.from_paper)]
 
     def row(name: str, value: float, spread: float) -> list[str]:
         lost = max(0.0, 1 - value / best) if best else 0.0
         mark = " (ours)" if name in ours else ""
         return [name + mark, f"{value:,.2f}", f"{lost:.1%}", f"{spread:.3g}"]
 
+    def received(name: str) -> list[str]:
+        styles = {"satisfaction": ".3f", "worst_tenth": ".3f", "without": ",.0f"}
+        own = last.loc[name].dropna()
+        return [format(own[key], style) if key in own else "" for key, style in styles.items()]
+
+    variance = last["fairness_variance"]
     rows = [
-        ["strategy", "quality", "quality lost", "fairness variance"],
-        *(row(name, value, variance[name]) for name, value in quality.items()),
-        row("fair bound", bound.high, 0),
+        HEADER,
+        *(row(name, value, variance[name]) + received(name) for name, value in quality.items()),
+        [*row("fair bound", bound.high, 0), "", "", ""],
     ]
     notes = [
         f"Quality is the mean of {played} round{'s' * (played > 1)} with everyone present; "
         "variance is that of the last.",
+        f"Satisfaction values whole lists, filled by {DEFAULT_FILL}: 1 is always one's own top N.",
+        "Without is the most rounds in which one user got no place at all.",
         f"With {FIRST_COME} and {SERVE}, users come one at a time, each at about their usual hour.",
         "The fair bound is the most quality that exact fairness allows.",
     ]
@@ -43,6 +59,15 @@ def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
     if quality.between(bound.high, best * (1 - SAME_TOTAL), inclusive="neither").any():
         notes.append("A strategy can pass the bound by the unfairness that it has left.")
     return _section(rows, notes)
+
+
+def describe_without(tallies: dict[str, Tally], name_user: Callable[[int], object]) -> str:
+    """Who goes without most often, by default and under `even`."""
+    return "".join(
+        f"Under {name}, user {quoted(name_user(int(without.argmax())))} goes without most often.\n"
+        for name in (DEFAULT_STRATEGY, EVEN)
+        if (without := tallies[name].without).any()
+    )
 
 
 def describe_fills(measures: pd.DataFrame) -> str:

@@ -22,6 +22,10 @@ BOUND: dict[str, Any] = {
     "linestyle": (0, (4, 2.5)),
     "zorder": 2.6,
 }
+EVEN: dict[str, Any] = {
+    **dict.fromkeys(("color", "markerfacecolor", "markeredgecolor"), "#5B2C8F"),
+    **{"linestyle": "-", "linewidth": 1.3, "marker": "*", "markersize": 6, "zorder": 2},
+}
 GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 0.7, "zorder": 1.5}
 # In inches. A figure under this width has fewer panels side by side.
 NARROW = 4.5
@@ -52,6 +56,8 @@ def new_figure(width: float, height: float, font_size: float) -> Figure:
 
 def line_style(strategy: str) -> dict[str, Any]:
     """Our strategies lie wide and pale beneath the paper's, so that neither hides the other."""
+    if strategy == strategies.EVEN:
+        return dict(EVEN)
     at = list(strategies.REGISTER).index(strategy)
     ours = not strategies.REGISTER[strategy].from_paper
     dashes, colour = DASHES[at % len(DASHES)], COLOURS[at % len(COLOURS)]
@@ -68,6 +74,10 @@ def line_style(strategy: str) -> dict[str, Any]:
     }
 
 
+def label(strategy: str) -> str:
+    return "Even (ours)" if strategy == strategies.EVEN else strategies.label(strategy)
+
+
 def dot_style(marker: str, size: float, edge: str, face: str, edge_width: float) -> dict[str, Any]:
     shape = {"linestyle": "", "marker": marker, "markersize": size, "markeredgewidth": edge_width}
     return shape | {"markeredgecolor": edge, "markerfacecolor": face}
@@ -76,8 +86,8 @@ def dot_style(marker: str, size: float, edge: str, face: str, edge_width: float)
 def add_legend(figure: Figure, shown: set[str], bound: bool, lines: bool = True) -> None:
     plain: dict[str, Any] = {} if lines else {"linestyle": ""}
     handles = [
-        Line2D([], [], label=strategies.label(name), **line_style(name) | plain)
-        for name in strategies.REGISTER
+        Line2D([], [], label=label(name), **line_style(name) | plain)
+        for name in strategies.NAMES
         if name in shown
     ]
     if bound:

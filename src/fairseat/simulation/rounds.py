@@ -1,6 +1,8 @@
 """Round after round of one strategy."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from importlib import import_module
 from itertools import repeat
 from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,7 +15,8 @@ from fairseat.core.counts import Counts
 from fairseat.core.problem import Problem, Wishes, wishes_of
 from fairseat.core.round import Round, Strategy
 from fairseat.core.seeding import stream
-from fairseat.errors import InputError, require_whole
+from fairseat.defaults import DEFAULT_FILL, FILLS
+from fairseat.errors import InputError, require_choice, require_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,12 +30,19 @@ class Outcome(NamedTuple):
 
 
 def simulate(
-    problem: Problem, strategy: str, rounds: int = 100, seed: int = 0, *, active_share: float = 1.0
+    problem: Problem,
+    strategy: str,
+    rounds: int = 100,
+    seed: int = 0,
+    *,
+    active_share: float = 1.0,
+    fill: str | None = None,
 ) -> "pd.DataFrame":
     """A row a round: `round` (from 1), `quality` and `fairness_variance`.
 
     Each round a new draw of `active_share` of the users takes part. The seed fixes those draws,
-    alike for all strategies, and the choices of `random`.
+    alike for all strategies, and the choices of `random` and `even`. Name a `fill` to get two more
+    columns: the mean `satisfaction` so far, and that of the `worst_tenth` of the users.
     """
     import pandas as pd  # The workflow's simulation jobs use `play` and are spared this import.
 
@@ -40,14 +50,30 @@ def simulate(
     rounds, seed = require_whole("rounds", rounds, 0), require_whole("seed", seed, 0)
     if not isinstance(active_share, Real) or not 0 <= active_share <= 1:
         raise InputError(f"active_share must be from 0 to 1, not {active_share!r}")
+    if fill is not None:
+        require_choice("fill", fill, FILLS)
+    _check_strategy(strategy)
     present = attendance(len(wishes.services), active_share, rounds, seed)
-    table = pd.DataFrame(
-        [(o.quality, o.fairness_variance) for o in play(wishes, strategy, present, seed)],
-        columns=["quality", "fairness_variance"],
-        dtype=float,
-    )
+    rows: list[tuple[float, ...]]
+    if fill is None and strategy != strategies.EVEN:
+        rows = [(o.quality, o.fairness_variance) for o in play(wishes, strategy, present, seed)]
+    else:
+        # By name, or the workflow would rerun the paper's simulations when `even` changes.
+        lists = import_module("fairseat.simulation.lists")
+        ranked = lists.ranked_of(problem.services, problem.scores)
+        played = lists.play_lists(ranked, wishes, strategy, fill or DEFAULT_FILL, present, seed)
+        rows = list(lists.measure_rounds(played, lists.Tally(len(wishes.services))))
+    columns = ["quality", "fairness_variance", *(["satisfaction", "worst_tenth"] if fill else [])]
+    table = pd.DataFrame([row[: len(columns)] for row in rows], columns=columns, dtype=float)
     table.insert(0, "round", np.arange(1, rounds + 1))
     return table
+
+
+def _check_strategy(name: str) -> None:
+    with suppress(InputError):
+        strategies.create(name)
+        return
+    require_choice("strategy", name, strategies.NAMES)  # The register's message would omit `even`.
 
 
 def attendance(n_users: int, share: float, rounds: int, seed: int) -> Iterator[np.ndarray]:
