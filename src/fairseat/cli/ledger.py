@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 def cancel(arguments: Namespace) -> None:
     store, user = existing_ledger(arguments.ledger), text_of(arguments.user, "user")
-    service = arguments.service and text_of(arguments.service, "service")
+    service = None if arguments.service is None else text_of(arguments.service, "service")
     scores, capacities = read_inputs(arguments)
     with store.transaction("write"):
         done = cancelling.cancel(
@@ -34,14 +34,21 @@ def cancel(arguments: Namespace) -> None:
             f"{quoted(one.user)} {one.change} {quoted(one.service)}" for one in done.changes
         )
         raise OutputError(f"{error}. The changes are recorded: {told or 'none'}") from None
-    if done.changes:
-        others = {change.user for change in done.changes} - {user}
-        logger.info("Cancelled in round %s. Other users to tell: %d.", done.round_name, len(others))
-    else:
-        logger.info("User %s had no such place left in round %s.", quoted(user), done.round_name)
+    logger.info(_outcome(done, user))
     for warning in done.warnings:
         logger.warning("Warning: %s", warning)
     warn_of_formulas(table["user"], table["service"])
+
+
+def _outcome(done: cancelling.Cancellation, user: str) -> str:
+    if done.changes:
+        others = {change.user for change in done.changes} - {user}
+        return f"Cancelled in round {done.round_name}. Other users to tell: {len(others):,}."
+    nothing = f"User {quoted(user)} has nothing left to give back in round {done.round_name}"
+    if done.withdrew:
+        return f"{nothing}, and is now off the waiting list."
+    # The first try may have been cut short before it could say whom to tell.
+    return f"{nothing}. For the lists as they stand, run `recommend` with that --round."
 
 
 def undo(arguments: Namespace) -> None:

@@ -63,7 +63,7 @@ class OutputFile:
             if is_database(path):
                 raise error(
                     f"{self._name} holds a ledger or another database, and was left untouched; "
-                    "write to another file (are --ledger and --output swapped?)"
+                    "write to another file (are two of the names swapped?)"
                 )
 
     def __exit__(self, *_: object) -> None:
@@ -76,7 +76,7 @@ def print_bytes(data: bytes) -> None:
     if sys.stdout is None:
         raise OutputError("cannot write standard output: it is closed")
     if sys.stdout.isatty():  # Ids must not be able to send it commands. Files and pipes stay exact.
-        data = CONTROL_CODES.sub(lambda code: escaped(code[0]), data.decode()).encode()
+        data = without_control_codes(data.decode()).encode()
     with _reported("standard output"):
         try:
             rest = memoryview(data)
@@ -89,15 +89,24 @@ def print_bytes(data: bytes) -> None:
             raise
 
 
-def warn_of_formulas(*columns: pd.Series) -> None:
+def without_control_codes(text: str) -> str:
+    return CONTROL_CODES.sub(lambda code: escaped(code[0]), text)
+
+
+def warn_of_formulas(*columns: pd.Series, advice: str = "") -> None:
     for ids in columns:
         for risky in ids[ids.str.startswith(("=", "+", "-", "@"))].head(1):
             logger.warning(
                 "Ids such as %s are written exactly, and a spreadsheet would take them for "
-                "formulas. To open the lists in one, write .xlsx.",
+                "formulas.%s",
                 quoted(risky),
+                advice and f" {advice}",
             )
             return
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
 
 
 def aligned(rows: list[list[str]]) -> str:

@@ -18,7 +18,11 @@ EXAMPLES = {
         "      --users today.csv --round monday --output lists.xlsx",
     ],
     "cancel": ["scores.csv --capacities capacities.csv --ledger site.ledger --user u07"],
-    "status": ["--ledger site.ledger", "--ledger site.ledger --user u07 --json"],
+    "status": [
+        "--ledger site.ledger",
+        "--ledger site.ledger --user u07 --json",
+        "--ledger site.ledger --groups members.csv --html committee.html",
+    ],
     "undo": ["--ledger site.ledger"],
     "forget": ["--ledger site.ledger u03 u07", "--ledger site.ledger -- -id-with-a-dash"],
     "copy": ["site.ledger postgresql://fairseat@db.example.org/site"],
@@ -69,7 +73,11 @@ def _parser() -> ArgumentParser:
     cancel = command("cancel", "give back a place in the latest round, and pass the seat on")
     add_inputs(cancel)
     cancel.add_argument("--user", metavar="ID", required=True, help="who cancels")
-    cancel.add_argument("--service", metavar="ID", help="which place (default: all of theirs)")
+    cancel.add_argument(
+        "--service",
+        metavar="ID",
+        help="which place (default: all, and they leave the waiting list)",
+    )
 
     status = command("status", "show how users and services have fared")
     undo = command("undo", "take back the latest round")
@@ -79,6 +87,7 @@ def _parser() -> ArgumentParser:
     status.add_argument("--user", metavar="ID", help="say what this user has received")
     status.add_argument("--json", action="store_true", help="print JSON")
     status.add_argument("--groups", **_FILE, help="a table of user, group: show each group")
+    status.add_argument("--html", **_FILE, help="write a page to show to others, in place of text")
     add_reading_options(status, "groups")
     forget.add_argument("users", nargs="+", metavar="USER", help="the ids to erase")
 
@@ -111,7 +120,7 @@ def _add_recommend(parser: ArgumentParser) -> None:
     add("--users", **_FILE, help="who takes part (default: everyone with scores)")
     add("--groups", **_FILE, help="for even: a table of user, group; groups fare equally well")
     add("--priorities", **_FILE, help="for even: a table of user, priority; 2 halves the shortfall")
-    add("--waiting", **_FILE, help="also write each full service's waiting list")
+    add("--waiting", **_FILE, help="also write each full service's waiting list, as for --output")
     add("--round", metavar="ID", help="a name for the round; repeating it repeats the lists")
     add("--dry-run", action="store_true", help="give the lists, and record nothing")
     add(

@@ -10,7 +10,7 @@ from fairseat.cli.input_options import ROLES
 from fairseat.cli.inputs import options_for, read_inputs, read_present
 from fairseat.cli.output import OutputFile, print_bytes, warn_of_formulas
 from fairseat.defaults import DEFAULT_STRATEGY, DEFAULT_TOP_N
-from fairseat.errors import OutputError
+from fairseat.errors import InputError, OutputError
 from fairseat.filling.lists import count_crossing_ties
 from fairseat.inputs.scores import Inputs
 from fairseat.ledger import operations
@@ -27,15 +27,13 @@ logger = logging.getLogger(__name__)
 
 
 def run(arguments: Namespace) -> None:
-    output = None if arguments.output == Path("-") else arguments.output
+    targets = _targets(arguments)
     store = store_at(arguments.ledger)
     others = [getattr(arguments, table) for table in ROLES]
     others.append(None if is_url(arguments.ledger) else Path(arguments.ledger))
     with ExitStack() as stack:
-        # The lists, and then the waiting list: where each goes, and how it is written there.
-        targets = [output, *filter(None, [arguments.waiting])]
         files = [
-            path and stack.enter_context(OutputFile(path, others + targets[:at]))
+            stack.enter_context(OutputFile(path, others + targets[:at])) if path else None
             for at, path in enumerate(targets)
         ]
         renderers = list(map(renderer_for, targets))
@@ -66,9 +64,11 @@ def run(arguments: Namespace) -> None:
             _advise_on_filling(played, played.inputs, policy.top_n)
         if spread := inequality(played.after):
             logger.info(
-                "People's lists have been very unequal: the worst-off tenth have a satisfaction of "
-                "%.2f, against a mean of %.2f. --strategy even evens that out.",
-                *(spread["worst_tenth"], spread["mean"]),
+                "People's lists have been very unequal: among regular users, the worst-off tenth "
+                "have a satisfaction of %.2f, against a mean of %.2f. With --strategy even, those "
+                "who have had least count most.",
+                spread["worst_tenth"],
+                spread["mean"],
             )
     for warning in played.warnings:
         logger.warning("Warning: %s", warning)
@@ -78,7 +78,15 @@ def run(arguments: Namespace) -> None:
         if not path or path.suffix.lower() in (".csv", ".tsv")
         for side in ("user", "service")
     ]
-    warn_of_formulas(*as_text)
+    warn_of_formulas(*as_text, advice="To open the lists in one, write .xlsx.")
+
+
+def _targets(arguments: Namespace) -> list[Path | None]:
+    """Where the lists go, and then the waiting list if it is asked for. None is standard output."""
+    given = [arguments.output or Path("-"), *filter(None, [arguments.waiting])]
+    if given.count(Path("-")) > 1:
+        raise InputError("with --waiting -, the lists need a file of their own: give --output FILE")
+    return [None if path == Path("-") else path for path in given]
 
 
 def _policy(arguments: Namespace, store: Store) -> Policy:
@@ -101,11 +109,14 @@ def _read(arguments: Namespace, policy: Policy) -> tuple[Inputs, Policy]:
 
 def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
     before, after, lists = played.before, played.after, played.lists
+    short = f"With a short list (under {policy.top_n} places)"
     counts = (
         f"Users: {len(lists.users):,}. "
-        f"With a short list (under {policy.top_n} places): {lists.short(policy.top_n):,}."
+        f"{'Without a place' if policy.top_n == 1 else short}: {lists.short(policy.top_n):,}."
     )
     if not played.is_new:
+        if cancelled := int(lists.given_back().sum()):
+            counts += f" Places cancelled: {cancelled:,}."
         return f"Round {played.number} was recorded before; these are its lists. {counts}"
     return (
         f"Round {played.number} {'was a dry run, and is not recorded' if dry_run else 'recorded'}. "

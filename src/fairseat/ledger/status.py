@@ -6,36 +6,27 @@ import numpy as np
 import pandas as pd
 
 from fairseat.core.metrics import fairness_variance
+from fairseat.core.problem import NO_SERVICE
 from fairseat.core.satisfaction import worst_tenth
 from fairseat.errors import InputError, quoted
+from fairseat.ids.lookalikes import spelling_hint
 from fairseat.inputs.traits import Traits
 from fairseat.ledger.open_rounds import View
 from fairseat.ledger.state import Ledger
-from fairseat.strategies import EVEN
 
 SHOWN = 5
 # Lists are very unequal if the worst-off tenth have less than this share of the mean, among users
 # who have been there for long enough to expect this many full lists.
 UNEQUAL, ENOUGH_LISTS = 0.75, 3
 
+Document = dict[str, Any]
 
-def summarise(view: View, traits: Traits) -> dict[str, Any]:
-    """The document that `fairseat status --json` prints."""
+
+def summarise(view: View, traits: Traits) -> Document:
+    """What `fairseat status --json` prints."""
     ledger, counts = view.ledger, view.ledger.counts
-    fairness, rates = ledger.fairness, counts.rates()
     seen = np.flatnonzero(counts.attended)
     contested = np.flatnonzero(counts.service_granted < counts.service_wished)
-
-    def users(sign: int) -> list[dict[str, Any]]:
-        return [
-            {
-                "user": ledger.users[user],
-                "fairness": float(fairness[user]),
-                "rounds": int(counts.attended[user]),
-            }
-            for user in seen[np.argsort(sign * fairness[seen].round(9), kind="stable")[:SHOWN]]
-        ]
-
     return {
         "rounds": counts.rounds,
         "top_n": counts.top_n,
@@ -44,87 +35,27 @@ def summarise(view: View, traits: Traits) -> dict[str, Any]:
         "open_rounds": view.open_rounds,
         "users": len(seen),
         "services": len(ledger.services),
-        "fairness_variance": fairness_variance(fairness, counts.attended),
+        "fairness_variance": fairness_variance(ledger.fairness, counts.attended),
         "satisfaction": _satisfaction(ledger, traits),
-        "most_favoured": users(-1),
-        "least_favoured": users(1),
-        "most_contested": [
-            {
-                "service": ledger.services[service],
-                "wishes": int(counts.service_wished[service]),
-                "seats": int(counts.service_granted[service]),
-            }
-            for service in contested[np.argsort(rates[contested], kind="stable")[:SHOWN]]
-        ],
+        "most_favoured": [fairness_of(ledger, one) for one in lowest(-ledger.fairness, seen)],
+        "least_favoured": [fairness_of(ledger, one) for one in lowest(ledger.fairness, seen)],
+        "most_contested": [demand_for(ledger, one) for one in lowest(counts.rates(), contested)],
     }
 
 
-def _satisfaction(ledger: Ledger, traits: Traits) -> dict[str, Any] | None:
-    received, means = ledger.received, ledger.received.means()
-    if not len(rated := np.flatnonzero(received.rounds)):
-        return None
-    without = rated[received.without[rated] > 0]
-    without = without[np.lexsort((means[without], -received.without[without]))]
-    worst = rated[np.argsort(means[rated].round(9), kind="stable")]
-    summary: dict[str, Any] = _spread(means[rated]) | {
-        name: [{"user": ledger.users[user]} | _received(ledger, user) for user in users[:SHOWN]]
-        for name, users in (("worst_off", worst), ("most_often_without", without))
-    }
-    if (groups := traits.groups_of(ledger.users)) is not None and traits.groups is not None:
-        names = [*traits.groups.cat.categories, None]
-        by_group = pd.Series(means[rated]).groupby(groups[rated])
-        rows = [{"group": names[code]} | _spread(own.to_numpy()) for code, own in by_group]
-        summary["groups"] = sorted(rows, key=lambda row: row["mean"])
-    return summary
-
-
-def _spread(means: np.ndarray) -> dict[str, Any]:
-    return {"users": len(means), "mean": float(means.mean()), "worst_tenth": worst_tenth(means)}
-
-
-def _received(ledger: Ledger, user: int) -> dict[str, Any]:
-    received = ledger.received
-    return {
-        "satisfaction": min(
-            max(float(received.satisfaction[user] / received.rounds[user]), 0.0), 1.0
-        ),
-        "rounds": int(received.rounds[user]),
-        "places": int(received.places[user]),
-        "rounds_without": int(received.without[user]),
-    }
-
-
-def inequality(ledger: Ledger) -> dict[str, Any] | None:
-    """The mean and the worst-off tenth, if a strategy other than `even` has left them far apart."""
-    means, rounds = ledger.received.means(), ledger.received.rounds
-    if ledger.strategy == EVEN or not rounds.any():
-        return None
-    settled = means[rounds * np.nanmean(means) >= ENOUGH_LISTS]
-    spread = _spread(settled) if len(settled) else None
-    return spread if spread and spread["worst_tenth"] < UNEQUAL * spread["mean"] else None
-
-
-def explain(view: View, user_id: str, source: str) -> dict[str, Any]:
-    """The document that `fairseat status --user ID --json` prints."""
+def explain(view: View, user_id: str, source: str) -> Document:
+    """What `fairseat status --user ID --json` prints."""
     ledger, counts = view.ledger, view.ledger.counts
     if user_id not in ledger.users:
-        raise InputError(f"{source} has no user {quoted(user_id)}")
+        hint = spelling_hint(pd.Index([user_id]), ledger.users)
+        raise InputError(f"{source} has no user {quoted(user_id)}{hint}")
     user = ledger.users.get_loc(user_id)
     seats, wishes = counts.counts_of(user)
-    shares = wishes * counts.rates()
-    wanted = np.flatnonzero(wishes)
-    lists = (
-        (number, ledger.lists(number).services_of(user)) for number in sorted(ledger.kept)[::-1]
-    )
-    number, services = next(((at, own) for at, own in lists if own is not None), (0, None))
-    return {
-        "user": user_id,
-        "rounds": int(counts.attended[user]),
-        "fairness": float(ledger.fairness[user]),
-        "received": _received(ledger, user) if ledger.received.rounds[user] else None,
-        "mean_satisfaction": float(np.nanmean(ledger.received.means()))
-        if ledger.received.rounds.any()
-        else None,
+    shares, means = wishes * counts.rates(), ledger.satisfaction_by_user()
+    return fairness_of(ledger, user) | {
+        "top_n": counts.top_n,
+        "received": received_by(ledger, user) if ledger.received.rounds[user] else None,
+        "mean_satisfaction": float(means.mean()) if len(means) else None,
         "services": [
             {
                 "service": ledger.services[service],
@@ -132,9 +63,91 @@ def explain(view: View, user_id: str, source: str) -> dict[str, Any]:
                 "seats": int(seats[service]),
                 "fair_share": float(shares[service]),
             }
-            for service in wanted[np.argsort(-wishes[wanted], kind="stable")]
+            for service in lowest(-wishes, np.flatnonzero(wishes), len(wishes))
         ],
-        "latest_list": None
-        if services is None
-        else {"round": number, "services": ledger.services[services].tolist()},
+        "latest_list": _latest_list(ledger, user),
     }
+
+
+def inequality(ledger: Ledger) -> Document | None:
+    """The spread among users who have come often enough to tell, if it is very wide."""
+    means, rounds = ledger.received.means(), ledger.received.rounds
+    if not rounds.any() or not len(regular := means[rounds * np.nanmean(means) >= ENOUGH_LISTS]):
+        return None
+    spread = spread_of(regular)
+    return spread if spread["worst_tenth"] < UNEQUAL * spread["mean"] else None
+
+
+def lowest(values: np.ndarray, among: np.ndarray, most: int = SHOWN) -> np.ndarray:
+    """The numbers with the lowest values, rounded so that equal fractions keep their order."""
+    return among[np.argsort(values[among].round(9), kind="stable")[:most]]
+
+
+def spread_of(means: np.ndarray) -> Document:
+    return {"users": len(means), "mean": float(means.mean()), "worst_tenth": worst_tenth(means)}
+
+
+def spread_by_group(ledger: Ledger, traits: Traits) -> list[Document]:
+    """The lowest mean first. Users without a group are together under None."""
+    counted, numbers = ledger.received.rounds > 0, traits.groups_of(ledger.users)
+    if traits.groups is None or numbers is None:
+        return []
+    names, means = [*traits.groups.cat.categories, None], ledger.received.means()[counted]
+    members = pd.Series(means).groupby(numbers[counted]).indices
+    spreads = [{"group": names[number]} | spread_of(means[own]) for number, own in members.items()]
+    return sorted(spreads, key=lambda spread: spread["mean"])
+
+
+def fairness_of(ledger: Ledger, user: int) -> Document:
+    return {
+        "user": ledger.users[user],
+        "fairness": float(ledger.fairness[user]),
+        "rounds": int(ledger.counts.attended[user]),
+    }
+
+
+def received_by(ledger: Ledger, user: int) -> Document:
+    """For a user who has a counted round."""
+    received = ledger.received
+    return {
+        "user": ledger.users[user],
+        "satisfaction": float(np.clip(received.satisfaction[user] / received.rounds[user], 0, 1)),
+        "rounds": int(received.rounds[user]),
+        "places": int(received.places[user]),
+        "rounds_without": int(received.without[user]),
+    }
+
+
+def demand_for(ledger: Ledger, service: int) -> Document:
+    return {
+        "service": ledger.services[service],
+        "wishes": int(ledger.counts.service_wished[service]),
+        "seats": int(ledger.counts.service_granted[service]),
+    }
+
+
+def _satisfaction(ledger: Ledger, traits: Traits) -> Document | None:
+    received, means = ledger.received, ledger.received.means()
+    if not len(counted := np.flatnonzero(received.rounds)):
+        return None
+    worst_first = lowest(means, counted, len(counted))
+    without = lowest(-received.without, worst_first[received.without[worst_first] > 0])
+    summary = spread_of(means[counted]) | {
+        "worst_off": [received_by(ledger, user) for user in worst_first[:SHOWN]],
+        "most_often_without": [received_by(ledger, user) for user in without],
+    }
+    groups = spread_by_group(ledger, traits)
+    return summary | {"groups": groups} if groups else summary
+
+
+def _latest_list(ledger: Ledger, user: int) -> Document | None:
+    for number in sorted(ledger.kept, reverse=True):
+        lists = ledger.lists(number)
+        if (services := lists.services_of(user)) is not None:
+            cancelled = lists.cancelled[lists.cancelled[:, 0] == user, 1]
+            return {
+                "round": number,
+                "services": ledger.services[services].tolist(),
+                "cancelled": ledger.services[cancelled[cancelled != NO_SERVICE]].tolist(),
+            }
+    return None

@@ -20,7 +20,7 @@ PATTERNS = (
     *("benchmarks/*.py", "docs/*.md", "docs/images/*.png"),
     *("examples/scores.csv", "examples/capacities.csv", "examples/today.csv"),
 )
-PACKAGE_PATTERNS = ("**/*.py", "**/*.sql", "py.typed", "paper/archive/profiles/*.yaml")
+PACKAGE_PATTERNS = ("**/*.py", "**/*.sql", "**/*.j2", "py.typed", "paper/archive/profiles/*.yaml")
 # Users write their accounts into the profiles, so the bundle gets untouched copies in their place.
 PROFILES = {
     "profiles/default/config.yaml": PACKAGE / "paper/archive/profiles/default.yaml",
