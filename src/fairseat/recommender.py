@@ -14,7 +14,7 @@ from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.errors import InputError, shortened
 from fairseat.ids.matching import remember, restore
 from fairseat.ids.text import Ids, text_of
-from fairseat.inputs.capacities import Capacities, CapacitiesLike, TableLike, check_capacities
+from fairseat.inputs.capacities import Capacities, CapacitiesLike, CapacitySource, TableLike
 from fairseat.inputs.lookup import Lookup, OwnScores
 from fairseat.inputs.scores import Inputs, Scores, rank_scores
 from fairseat.inputs.traits import ByUser
@@ -72,8 +72,9 @@ class Recommender:
         priorities: ByUser | None = None,
     ) -> None:
         policy = Policy(strategy, top_n, fill, seed)
-        ranked = rank_scores(scores)
-        checked = check_capacities(capacities, ranked.services.text)
+        source = CapacitySource(capacities)
+        ranked = rank_scores(scores, source)
+        checked = source.read(ranked.services.text)
         seats = checked.of(ranked.services.text)
         policy, found = policy.with_traits(ranked.users.text, groups, priorities)
         _warn(found)
@@ -174,9 +175,10 @@ class Recommender:
         priorities: ByUser | None = None,
     ) -> None:
         """Replace any of these as a whole. What each user is owed carries over."""
-        new_scores = None if scores is None else rank_scores(scores)
+        source = CapacitySource(self._given.capacities if capacities is None else capacities)
+        new_scores = None if scores is None else rank_scores(scores, source)
         services = (new_scores or self._given.scores).services.text
-        new_capacities = None if capacities is None else check_capacities(capacities, services)
+        new_capacities = None if capacities is None else source.read(services)
         with holding_off_forks(), self._lock:
             given = self._given
             if new_scores is not None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from fairseat.cli.input_options import ROLES
 from fairseat.errors import InputError
-from fairseat.inputs.capacities import read_capacities
-from fairseat.inputs.scores import Scores, read_scores
+from fairseat.inputs.capacities import CapacitySource
+from fairseat.inputs.scores import Scores, rank_scores
 from fairseat.tables.containers.unpacking import STANDARD_INPUT, name_of
 from fairseat.tables.layout import USERS
 from fairseat.tables.read import read_table
@@ -17,15 +17,16 @@ from fairseat.tables.read import read_table
 def read_inputs(arguments: Namespace) -> tuple[Scores, np.ndarray]:
     """The ranked scores, and the capacity of each of their services."""
     _check(arguments)
-    scores = read_scores(
+    capacities = CapacitySource(arguments.capacities, **options_for(arguments, "capacities"))
+    scores = rank_scores(
         arguments.scores,
+        capacities,
         shape=arguments.shape,
         ranks=arguments.ranks,
         skip_missing=arguments.skip_missing,
         **options_for(arguments, "scores"),
     )
-    services, options = scores.services.text, options_for(arguments, "capacities")
-    return scores, read_capacities(arguments.capacities, services, **options).of(services)
+    return scores, capacities.read(scores.services.text).of(scores.services.text)
 
 
 def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:

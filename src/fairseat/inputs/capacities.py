@@ -1,7 +1,7 @@
 """A caller's capacities, checked and matched to services."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -9,15 +9,17 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fairseat.core.problem import seat_counts
 from fairseat.errors import InputError, name_some, quoted
 from fairseat.ids.lookalikes import spelling_hint
 from fairseat.ids.matching import positions
-from fairseat.ids.text import number_ids
-from fairseat.tables.containers.unpacking import name_of
+from fairseat.ids.text import as_arrow, number_ids
+from fairseat.tables.containers.unpacking import Opened, name_of, parts_of
 from fairseat.tables.frames import frame_rows, has_just, is_table
-from fairseat.tables.layout import CAPACITIES
+from fairseat.tables.layout import CAPACITIES, Wanted
+from fairseat.tables.options import Options
 from fairseat.tables.read import read_table
 from fairseat.tables.values.parsing import UNLIMITED_WORDS
 
@@ -53,31 +55,57 @@ class Capacities:
 
 def read_capacities(path: Path, services: pd.Index, **options: Any) -> Capacities:
     """`services` are those with scores. The options are those of `tables.options.Options`."""
-    frame, place = read_table(path, CAPACITIES, known=services, **options)
-    return _checked(frame, name_of(path), place)
+    return CapacitySource(path, **{"caller": "workflow"} | options).read(services)
 
 
-def check_capacities(given: CapacitiesLike, services: pd.Index) -> Capacities:
-    """Capacities in any form that `Recommender` takes."""
-    source = "capacities"
-    if isinstance(given, str | os.PathLike):
-        return read_capacities(Path(given), services, caller="python")
-    if isinstance(given, Real) and not isinstance(given, bool):
-        seats = seat_counts(np.array([given], float), lambda _: "the capacity")
-        return Capacities(seats, None, source)
-    if isinstance(given, Mapping | pd.Series):
-        given = pd.DataFrame(list(given.items()), columns=["service", "capacity"])
-    if not is_table(given):
-        raise InputError(
-            f"capacities must be a DataFrame, a path, a mapping or one number, "
-            f"not {type(given).__name__}"
-        )
-    table: Any = given
-    if not has_just(table, CAPACITIES):
-        rows, own = frame_rows(table, CAPACITIES)
-        ids = own["service"].own[rows.ids["service"].numbers]
-        table = pd.DataFrame({"service": ids, "capacity": rows.values})
-    return _checked(table, source, lambda _: source)
+class CapacitySource:
+    """Capacities in any form that `Recommender` takes.
+
+    They name the services among the scores' columns, and the scores tell which of their own
+    columns has the ids. So they are looked at before the scores are read, and read afterwards.
+    """
+
+    def __init__(self, given: CapacitiesLike | Capacities, **options: Any) -> None:
+        self._given: Any = given.read_all() if isinstance(given, pa.RecordBatchReader) else given
+        self._options: dict[str, Any] = {"caller": "python"} | options
+        self.failure: InputError | None = None  # why no look has found the services
+
+    def services(self, texts: Collection[str]) -> frozenset[str]:
+        """Empty where they cannot be read yet, as the scores may show how."""
+        try:
+            found = self.read(pd.Index(list(texts), dtype=str), quiet=True).services
+        except InputError as error:
+            self.failure = error
+            return frozenset()
+        self.failure = None
+        return frozenset(() if found is None else found.tolist())
+
+    def read(self, services: pd.Index, quiet: bool = False) -> Capacities:
+        """`services` are those with scores."""
+        given, source = self._given, "capacities"
+        if isinstance(given, Capacities):
+            return given
+        if isinstance(given, str | os.PathLike):
+            wanted = Wanted.of(CAPACITIES, Options(**self._options))
+            given = self._given = Opened(Path(given), parts_of(Path(given), wanted))
+        if isinstance(given, Opened):
+            frame, place = read_table(given, CAPACITIES, services, quiet, **self._options)
+            return _checked(frame, name_of(given.path), place)
+        if isinstance(given, Real) and not isinstance(given, bool):
+            seats = seat_counts(np.array([given], float), lambda _: "the capacity")
+            return Capacities(seats, None, source)
+        if isinstance(given, Mapping | pd.Series):
+            given = pd.DataFrame(list(given.items()), columns=["service", "capacity"])
+        if not is_table(given):
+            raise InputError(
+                f"capacities must be a DataFrame, a path, a mapping or one number, "
+                f"not {type(given).__name__}"
+            )
+        if not has_just(given, CAPACITIES):
+            rows, own = frame_rows(given, CAPACITIES, as_arrow(services), quiet=quiet)
+            ids = own["service"].own[rows.ids["service"].numbers]
+            given = pd.DataFrame({"service": ids, "capacity": rows.values})
+        return _checked(given, source, lambda _: source)
 
 
 def _checked(table: pd.DataFrame, source: str, place: Callable[[int], str]) -> Capacities:

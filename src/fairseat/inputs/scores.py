@@ -16,9 +16,10 @@ from fairseat.errors import InputError, name_some, quoted, shortened
 from fairseat.ids.lookalikes import spelling_hint
 from fairseat.ids.matching import positions
 from fairseat.ids.text import Ids, as_arrow, as_text
+from fairseat.inputs.capacities import CapacitySource
 from fairseat.inputs.ranking import rank, top
 from fairseat.tables.frames import frame_rows, has_just, is_table
-from fairseat.tables.layout import SCORES, USERS, Wanted
+from fairseat.tables.layout import SCORES, USERS, ServiceFinder, Wanted, no_services
 from fairseat.tables.options import Options
 from fairseat.tables.read import read_rows
 from fairseat.tables.values.rows import Rows
@@ -74,18 +75,27 @@ class Inputs(NamedTuple):
     present: np.ndarray
 
 
-def read_scores(path: Path, **options: Any) -> Scores:
+def read_scores(path: Path, services: ServiceFinder = no_services, **options: Any) -> Scores:
     """The scores in a file. The options are those of `tables.options.Options`."""
-    rows = read_rows(path, Wanted.of(SCORES, Options(**options)))
+    rows = read_rows(path, Wanted.of(SCORES, Options(**options), services=services))
     text = {role: pd.Index(ids.text.to_pandas(), dtype=str) for role, ids in rows.ids.items()}
     return _ranked(rows, {role: Ids(own, own) for role, own in text.items()})
 
 
-def rank_scores(given: Any) -> Scores:
+def rank_scores(given: Any, capacities: CapacitySource | None = None, **options: Any) -> Scores:
     """The scores in a table of pandas, Polars or Arrow, or in the file that a path names."""
-    if isinstance(given, str | os.PathLike):
-        return read_scores(Path(given), caller="python")
-    return _ranked(*frame_rows(given, SCORES))
+    services = capacities.services if capacities else no_services
+    try:
+        if isinstance(given, str | os.PathLike):
+            return read_scores(Path(given), services, **{"caller": "python"} | options)
+        return _ranked(*frame_rows(given, SCORES, services=services))
+    except InputError as error:
+        if not (capacities and capacities.failure):
+            raise
+        raise InputError(
+            f"{capacities.failure}. Without the services that it names, the scores could not be "
+            f"read either: {error}"
+        ) from None
 
 
 def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:

@@ -37,7 +37,7 @@ def has_just(table: object, layout: Layout) -> bool:
 
 
 def frame_rows(
-    table: Any, layout: Layout, known: pa.Array | None = None
+    table: Any, layout: Layout, known: pa.Array | None = None, **more: Any
 ) -> tuple[Rows, dict[str, Ids]]:
     """The table's rows, and for each role its ids, also in the caller's own type."""
     expected = f"{layout.name} must be a DataFrame with the columns {', '.join(layout.required)}"
@@ -65,7 +65,7 @@ def frame_rows(
         )
 
     options = Options(columns={role: role for role in chosen}, caller="python")
-    wanted, named = Wanted(layout, options, known), replace(grid, load=load, in_memory=True)
+    wanted, named = Wanted(layout, options, known, **more), replace(grid, load=load, in_memory=True)
     interpretation = Interpretation(named, "rows", {role: at for at, role in enumerate(chosen)})
     try:
         interpretation = interpretation if chosen else interpret(named, wanted)

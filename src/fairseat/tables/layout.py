@@ -1,7 +1,9 @@
 """What is wanted of a table, and what the reader has made of it."""
 
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,6 +13,12 @@ from fairseat.tables.grid import Grid
 from fairseat.tables.options import SHAPES, Options
 
 ID_ROLES = ("user", "service")
+# The services that have capacities. Texts from the scores help to tell which column has them.
+ServiceFinder: TypeAlias = Callable[[Collection[str]], frozenset[str]]
+
+
+def no_services(_texts: Collection[str]) -> frozenset[str]:
+    return frozenset()
 
 
 class Layout(NamedTuple):
@@ -36,9 +44,13 @@ class Wanted:
     layout: Layout
     options: Options
     known: pa.Array | None = None  # for a table with one kind of id: those that have scores
+    services: ServiceFinder = no_services  # for the scores
+    quiet: bool = False  # for a first look, after which the table is read again
 
     @classmethod
-    def of(cls, layout: Layout, options: Options, known: pa.Array | None = None) -> Self:
+    def of(
+        cls, layout: Layout, options: Options, known: pa.Array | None = None, **more: Any
+    ) -> Self:
         """Checked, and with a column chosen as `rank` turned into a score that is a rank."""
         columns = dict(options.columns or {})
         roles = layout.required + layout.optional + (("rank",) if layout == SCORES else ())
@@ -53,7 +65,7 @@ class Wanted:
             require_choice("shape", options.shape, SHAPES)
         if layout != SCORES and (options.ranks or options.shape == "choices"):
             raise InputError(f"ranks and choices can stand for scores, but not for {layout.name}")
-        return cls(layout, replace(options, columns=columns), known)
+        return cls(layout, replace(options, columns=columns), known, **more)
 
     @property
     def ids(self) -> list[str]:
@@ -63,6 +75,11 @@ class Wanted:
     def value(self) -> str | None:
         """The role that holds values."""
         return None if self.layout == USERS else self.layout.required[-1]
+
+    @property
+    def chosen_names(self) -> list[str]:
+        """The names and numbers of the chosen columns, where `2+3` stands for two."""
+        return [one.strip() for own in self.options.columns.values() for one in str(own).split("+")]
 
     def how(self, option: str, value: object = True) -> str:
         return self.options.spell(self.layout.name, option, value)
@@ -88,6 +105,8 @@ class Interpretation:
     # The columns of a matrix, each with its id, or those of choices, each with its rank.
     spread: dict[int, str] = field(default_factory=dict)
     paired: list[int] = field(default_factory=list)  # the column of each choice's score
+    piece: re.Pattern[str] | None = None  # finds each choice in a cell that may have several
+    rivals: list[int] = field(default_factory=list)  # other columns that could be the user
     by_name: bool = True  # False if the columns got their roles by their order
     notes: list[str] = field(default_factory=list)  # for the line that says how it was read
     warnings: list[str] = field(default_factory=list)
@@ -96,6 +115,12 @@ class Interpretation:
     def by_order(self) -> bool:
         """Whether the ranks follow from the order in which a user names the services."""
         return self.ranks and "score" not in self.columns and self.shape in ("lists", "choices")
+
+    @property
+    def all_equal(self) -> bool:
+        """Whether a table of wishes has neither scores nor an order."""
+        scored = self.ranks or self.paired or self.columns.keys() - set(ID_ROLES)
+        return not scored and (self.shape == "choices" or len(self.columns) == len(ID_ROLES))
 
     def name(self, role: str) -> str:
         """That of the role's column, if it has one."""

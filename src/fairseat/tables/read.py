@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairseat.errors import InputError, quoted
 from fairseat.ids.text import as_arrow
+from fairseat.tables.containers.unpacking import Opened
 from fairseat.tables.formats.detect import interpret_file
 from fairseat.tables.grid import Place, how_many
 from fairseat.tables.layout import USERS, Interpretation, Layout, Wanted
@@ -26,10 +27,16 @@ class Table(NamedTuple):
     place: Place
 
 
-def read_table(path: Path, layout: Layout, known: pd.Index | None = None, **options: Any) -> Table:
+def read_table(
+    path: Path | Opened,
+    layout: Layout,
+    known: pd.Index | None = None,
+    quiet: bool = False,
+    **options: Any,
+) -> Table:
     """`known` are the ids that have scores, by which a table of another kind is judged."""
     ids = None if known is None else as_arrow(known)
-    rows = read_rows(path, Wanted.of(layout, Options(**options), ids))
+    rows = read_rows(path, Wanted.of(layout, Options(**options), ids, quiet=quiet))
     columns = {role: ids.text.take(ids.numbers).to_pandas() for role, ids in rows.ids.items()}
     if layout != USERS:
         columns[layout.required[-1]] = rows.values
@@ -38,7 +45,7 @@ def read_table(path: Path, layout: Layout, known: pd.Index | None = None, **opti
     return Table(pd.DataFrame(columns, copy=False), rows.place)
 
 
-def read_rows(path: Path, wanted: Wanted) -> Rows:
+def read_rows(path: Path | Opened, wanted: Wanted) -> Rows:
     return read_as(interpret_file(path, wanted), wanted)
 
 
@@ -46,6 +53,8 @@ def read_as(interpretation: Interpretation, wanted: Wanted) -> Rows:
     """Read the whole table as interpreted, and say how. Ranks come back as scores."""
     grid, notes = interpretation.grid, interpretation.notes
     rows = rows_of(interpretation, wanted)
+    if wanted.quiet:
+        return rows
     if not len(rows) and wanted.layout != USERS:  # It may be that nobody came today.
         if notes or interpretation.shape != "rows":
             cause = ", ".join([*grid.notes, *notes]) or "no rows"
@@ -87,6 +96,8 @@ def _summary(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> str:
     def source(role: str) -> str:
         if role in columns:
             return f"in {grid.label(columns[role])}"
+        if role == "score" and interpretation.all_equal:
+            return "for equal wishes"
         if role == "score" and interpretation.by_order:
             return "by their order"
         if role == "score" and interpretation.paired:

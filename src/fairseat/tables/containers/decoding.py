@@ -58,7 +58,8 @@ def _unmarked(data: bytes, wanted: Wanted, where: str) -> str:
         )
     text = _decode(data, "cp1252", wanted, where)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    logger.warning(
+    logger.log(
+        logging.DEBUG if wanted.quiet else logging.WARNING,
         "%s, line %d: not UTF-8, so read as Windows-1252, which gives %r. If that is wrong, "
         "name the encoding (cp1250, cp1251 ...) with %s",
         where,

@@ -39,6 +39,13 @@ class Part(NamedTuple):
     keys: dict[str, str]  # the columns that folders such as `user=7` stand for
 
 
+class Opened(NamedTuple):
+    """For reading a table twice, which standard input and pipes would not allow."""
+
+    path: Path
+    parts: list[Part]
+
+
 def name_of(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else escaped(path)
 

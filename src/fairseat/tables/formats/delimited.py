@@ -12,13 +12,14 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from fairseat.errors import InputError
-from fairseat.tables.formats.lines import Lines, split
+from fairseat.tables.formats.lines import Lines, count_lines, split
 from fairseat.tables.grid import SAMPLE_CELLS, SAMPLE_ROWS, Cells, Sheet, collect, collect_block
 from fairseat.tables.inference import cell_kinds
 
 # The comma comes late, as it may be a decimal one. Spaces are a last resort.
 DELIMITERS = ("::", "|", ";", "\t", ",", " ")
 STAND_IN = "\x1f"  # for "::", since parsers take one character
+BLANK = re.compile(rb'(?:[\s,;]++|""(?!"))*+')
 LONGEST_FIELD = 1 << 24
 HEAD_BYTES = 1 << 20
 SHORT_COLUMN_BYTES = 1000  # Below this, setting a column up takes Arrow longer than parsing it.
@@ -27,11 +28,14 @@ SHORT_COLUMN_BYTES = 1000  # Below this, setting a column up takes Arrow longer 
 def delimited_sheets(data: bytes, where: str) -> list[Sheet]:
     """The text as each delimiter would divide it."""
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_FIELD))
+    blank = found.end() if (found := BLANK.match(data)) else 0
+    end = max(data.rfind(mark, 0, blank) for mark in (b"\n", b"\r")) + 1
+    above, data = count_lines(data, 0, end), data[end:]
     start = data[:HEAD_BYTES]
     delimiters = [one for one in DELIMITERS if one == "," or one.encode() in start]
     if declared := re.match(rb'"?sep=([ -~\t])"?(?=\r|\n)', data):  # Excel's convention
         delimiters, data = [declared[1].decode()], data[declared.end() :]
-    return [_Text(data, delimiter, where).sheet() for delimiter in delimiters]
+    return [_Text(data, delimiter, where, above).sheet() for delimiter in delimiters]
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class _Text:
     data: bytes
     delimiter: str
     where: str
+    above: int  # blank lines that came before `data`
     escape: str | None = None
 
     @property
@@ -112,7 +117,7 @@ class _Text:
         """Each row with the line that it starts on."""
         # Strict mode catches a quote that is never closed, but minds padding after a closed one.
         padding = re.compile(rf'" +(?={re.escape(self.character)}|\r|\n|$)')
-        lines, at, read = Lines(self.data, self.delimiter), 0, 0
+        lines, at, read = Lines(self.data, self.delimiter, self.above), 0, 0
 
         def between_rows() -> bool:
             """Within quotes, blank lines are part of a cell."""
@@ -169,7 +174,7 @@ class _Text:
         first_cells = pc.utf8_trim_whitespace(table.column(0))
         if first + len(table) != lines or pc.any(pc.equal(first_cells, "")).as_py():
             return None
-        where = self.where  # Not `self`, which would keep the whole text in memory.
+        where, first = self.where, first + self.above  # `self` would keep the text in memory.
         return Cells(
             dict(zip(positions, table.columns, strict=True)),
             lambda row: f"{where}, line {first + row + 1}",

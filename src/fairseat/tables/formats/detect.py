@@ -7,7 +7,7 @@ from pathlib import Path
 from fairseat.errors import InputError, name_some, quoted
 from fairseat.tables.containers import foreign
 from fairseat.tables.containers.decoding import to_utf8
-from fairseat.tables.containers.unpacking import Part, name_of, parts_of
+from fairseat.tables.containers.unpacking import Opened, Part, name_of, parts_of
 from fairseat.tables.formats.columnar import columnar_grid
 from fairseat.tables.formats.delimited import delimited_sheets
 from fairseat.tables.formats.parts import continued, joined, with_keys
@@ -20,8 +20,9 @@ from fairseat.tables.layout import USERS, Interpretation, Wanted
 Interpreter = Callable[[Sheet], Interpretation]
 
 
-def interpret_file(path: Path, wanted: Wanted) -> Interpretation:
-    where, parts = name_of(path), parts_of(path, wanted)
+def interpret_file(file: Path | Opened, wanted: Wanted) -> Interpretation:
+    path, parts = file if isinstance(file, Opened) else (file, parts_of(file, wanted))
+    where = name_of(path)
     parts = [part for part in parts if part.content] or parts[:1]  # Spark leaves empty ones.
     first, *rest = [_open(part, wanted) for part in parts]
 
@@ -119,8 +120,8 @@ def _choose_delimiter(sheets: list[Sheet], attempt: Interpreter, wanted: Wanted)
 def _choose_sheet(
     where: str, sheets: list[Sheet], attempt: Interpreter, wanted: Wanted
 ) -> Interpretation:
-    def evidence(one: Interpretation) -> tuple[bool, bool]:
-        return one.by_name and one.shape == "rows", one.by_name
+    def evidence(one: Interpretation) -> tuple[bool, ...]:
+        return not one.all_equal, one.by_name and one.shape == "rows", one.by_name
 
     found = _try_each(sheets, attempt, lambda one: all(evidence(one)))
     best = max(map(evidence, found.values()))

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 class Lines:
     """A line that holds only spaces, or only empty cells between delimiters, is blank."""
 
-    def __init__(self, data: bytes, delimiter: str | None = None) -> None:
+    def __init__(self, data: bytes, delimiter: str | None = None, skipped: int = 0) -> None:
         self.data = data
-        self.skipped = 0  # so far
+        self.skipped = skipped  # so far
         sign = re.escape(delimiter or "")
         cell = rf'|{sign}|""(?!")' if delimiter else ""
         single = sign if delimiter and len(delimiter) == 1 else ""
@@ -27,10 +27,14 @@ class Lines:
                 yield from split(data[done:start])
                 done = start
                 if may_skip():
-                    ends = [data.count(mark, start, end) for mark in (b"\n", b"\r", b"\r\n")]
-                    self.skipped += ends[0] + ends[1] - ends[2]
+                    self.skipped += count_lines(data, start, end)
                     done = end
         yield from split(data[done:])
+
+
+def count_lines(data: bytes, start: int, end: int) -> int:
+    feeds, returns, both = (data.count(mark, start, end) for mark in (b"\n", b"\r", b"\r\n"))
+    return feeds + returns - both
 
 
 def split(data: bytes) -> Iterator[str]:

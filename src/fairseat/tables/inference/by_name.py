@@ -44,12 +44,17 @@ class _Judge:
     def best(self, role: str, near: dict[int, float]) -> int:
         first = min(near.values())
         rivals = [at for at in near if near[at] == first]
-        if role in ID_ROLES:  # `movieId` wins beside `movie`, and any id beside `username`.
+        if (
+            role in ID_ROLES
+        ):  # `movieId` wins beside `movie`, and any id beside `username` or marks.
             stems = {plain(self.names[at]).removesuffix("id") for at in rivals} - {"username"}
-            likelier = [at for at in rivals if len(stems) == 1 and is_id(self.names[at])]
+            rest = [self.samples[at] for at in rivals if not is_id(self.names[at])]
+            clear = len(stems) == 1 or all(map(cell_kinds.marks, rest))
+            likelier = [at for at in rivals if clear and is_id(self.names[at])]
         else:
             numeric = [at for at in rivals if cell_kinds.numbers(self.samples[at])]
-            likelier = rivals if role == "group" else numeric
+            surer = [at for at in numeric if plain(self.names[at]) != "value"]
+            likelier = rivals if role == "group" else surer or numeric
         if len(rivals := likelier or rivals) > 1:
             titles = name_some([self.names[at] for at in rivals])
             raise InputError(

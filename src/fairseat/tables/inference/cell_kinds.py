@@ -13,7 +13,9 @@ NUMBER = re.compile(
     re.IGNORECASE,
 )
 FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?", re.IGNORECASE)
-DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ,].*)?")
+DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d(?=,? \d\d?:)))([T ,].*)?"
+)
 # From 1979 to 2065, in seconds or in thousandths, millionths or billionths of one.
 EPOCH = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|1\.\d+[eE]\+?(09|9|12)")
 # How programs and people write that there is no value.
@@ -30,6 +32,10 @@ def number(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell)) and not DATE.fullmatch(cell)
 
 
+def measure(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
+
+
 def filled(cells: Sequence[str]) -> list[str]:
     return [cell for cell in cells if not missing(cell)]
 
@@ -42,6 +48,11 @@ def mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:
 
 def numbers(cells: Sequence[str]) -> bool:
     return mostly(number, cells)
+
+
+def floats(cells: Sequence[str]) -> list[float]:
+    plain = re.compile(r"-?\d*[.,]?\d+").fullmatch
+    return [float(cell.replace(",", ".")) for cell in filter(plain, cells)]
 
 
 def words(cells: Sequence[str]) -> bool:
@@ -73,6 +84,11 @@ def ordinals(cells: Sequence[str]) -> bool:
 
 def distinct(cells: Sequence[object]) -> bool:
     return len(set(cells)) == len(cells)
+
+
+def varied(cells: Sequence[str]) -> bool:
+    """Mostly different, as users are even where some have answered twice."""
+    return len(set(cells := filled(cells))) > 0.6 * len(cells)
 
 
 def row_numbers(cells: Sequence[str]) -> bool:

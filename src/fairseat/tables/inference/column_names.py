@@ -33,7 +33,7 @@ NAMES = {
     "rank": ("rank ranking", "position pos", "choice preferenceorder choicenumber"),
     "capacity": (
         "capacity capacities",
-        "seat cap limit places slots quota maxcapacity",
+        "seat cap limit places slots quota maxcapacity maxsize",
         "spots spaces vacancies openings max maximum size upperbound",
     ),
     "group": ("group", "team cohort category", "class year grade department"),
@@ -65,7 +65,7 @@ ROW_LABELS = re.compile(r"|unnamed: 0|__index_level_0__|index|\.\.\.1|#", re.IGN
 
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 CHOICE_WORDS = {"choice", "choices", "preference", "preferences", "pref", "wish", "option", "pick"}
-CHOICE_WORDS |= {"rank", "priority", "top", "rec", "recommendation"}
+CHOICE_WORDS |= {"rank", "priority", "top", "rec", "recommendation", "backup", "alternative"}
 
 
 class Distance(IntEnum):
@@ -191,6 +191,10 @@ def ordinal(name: str) -> int | None:
         if not parts[at].isdecimal() or set(parts[at + 1 : at + 2]) & {"st", "nd", "rd", "th"}
     ]
     return (spelt or list(counts.values()))[-1] if counts else None
+
+
+def asks_for_order(question: str) -> bool:
+    return bool({"rank", "ranking", "order"} & set(words(question)))
 
 
 def is_choice(name: str) -> bool:

@@ -1,42 +1,62 @@
-"""Choices: a row for each user, with `1st choice, 2nd choice ...` or `item 1, score 1 ...`."""
+"""Forms: services as `1st choice, 2nd choice ...`, as `item 1, score 1 ...`, or in one column."""
 
 import re
+from dataclasses import replace
 
 from fairseat.errors import InputError, name_some
 from fairseat.tables.grid import Column, Grid
-from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.inference.column_names import fits, is_choice
-from fairseat.tables.inference.roles import chosen_columns, none_for, row_ids
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.inference.by_name import roles_by_name
+from fairseat.tables.inference.column_names import (
+    CHOICE_WORDS,
+    ORDINALS,
+    Distance,
+    asks_for_order,
+    distance,
+    fits,
+    is_choice,
+    is_id,
+    ordinal,
+    words,
+)
+from fairseat.tables.inference.roles import chosen_columns, is_time, none_for, says_whose
+from fairseat.tables.inference.services import Services
+from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import SCORES, Interpretation, Wanted
 
 
-def as_choices(grid: Grid, wanted: Wanted, judged: list[int]) -> Interpretation | None:
-    if wanted.layout != SCORES:
+def as_choices(
+    grid: Grid, wanted: Wanted, judged: list[int], services: Services
+) -> Interpretation | None:
+    chosen, said = chosen_columns(grid, wanted), wanted.options.shape is not None
+    if wanted.layout != SCORES or (not said and set(chosen) - {"user"}):
         return None
-    chosen, said = chosen_columns(grid, wanted), wanted.options.shape == "choices"
     free = {
         at: grid.columns[at]
         for at in (range(len(grid.columns)) if said else judged)
-        if at not in chosen.values() and not grid.columns[at].listed
+        if at != chosen.get("user") and not grid.columns[at].listed
     }
-    ranks = {
-        at: column_names.ordinal(one.name) or 0 for at, one in free.items() if is_choice(one.name)
-    }
+    ranks = {at: ordinal(one.name) or 0 for at, one in free.items() if is_choice(one.name)}
     scores = {rank: at for at, rank in _numbered(free, "score").items() if at not in ranks}
     if not ranks:  # `Course 1` is a choice, unless it is the id of a matrix's column.
         ranks = _numbered(free, "service")
-        if not (said or scores or _hold_ids([free[at].sample for at in ranks])):
-            return None
-    if not said and (set(chosen) - {"user"} or all(_holds_values(free[at]) for at in ranks)):
+        ranks = ranks if said or scores or _hold_ids([free[at].sample for at in ranks]) else {}
+    if not said and all(_holds_values(free[at]) for at in ranks):
+        ranks = {}
+    named = len(ranks) > 1 or any("choice" in words(free[at].name) for at in ranks)
+    holding = [at for at in services.holding if at in free]
+    if not (said or named or (services.piece and holding) or len(holding) > 1):
         return None
-    if not said and len(ranks) == 1 and "choice" not in column_names.words(free[min(ranks)].name):
-        return None
+    ranks = {chosen["service"]: 1} if "service" in chosen else _with_services(free, ranks, holding)
+    found = Interpretation(grid, "choices", {}, piece=services.piece, by_name=said or grid.named)
     others = [at for at in free if at not in ranks and at not in scores.values()]
-    user = chosen.get("user", row_ids(grid, "user", others))
+    has_user = settle_user(found, wanted, others, form=True)
+    if not (said or named or (has_user and (grid.named or len(others) == 1))):
+        return None
     if not ranks:
-        user = user or 0
+        user = found.columns.setdefault("user", 0)
         ranks = {at: at for at in free if at > user}
-    if user is None:
+    elif not has_user:
         raise none_for(grid, wanted, ["service", "score"])
     if len(set(ranks.values())) < len(ranks):
         raise InputError(
@@ -44,13 +64,94 @@ def as_choices(grid: Grid, wanted: Wanted, judged: list[int]) -> Interpretation 
             "several rankings. Keep the columns of one"
         )
     order = sorted(ranks, key=ranks.__getitem__)
-    paired = [scores[ranks[at]] for at in order] if scores.keys() == {*ranks.values()} else []
-    spread = {at: str(rank) for rank, at in enumerate(order, 1)}
-    return (
-        Interpretation(grid, "choices", {"user": user}, not paired, spread, paired)
-        if order
-        else None
+    found.spread = {at: str(rank) for rank, at in enumerate(order, 1)}
+    found.paired = [scores[ranks[at]] for at in order] if scores.keys() == {*ranks.values()} else []
+    found.ranks = wanted.options.ranks or not found.paired
+    if found.piece and len(order) == 1 and not (said or wanted.options.ranks):
+        lists = {frozenset(found.piece.findall(cell)) for cell in grid.samples[order[0]] if cell}
+        # Boxes that were ticked have no order. A question that ranks has everybody name all.
+        found.ranks = asks_for_order(grid.names[order[0]]) or lists == {services.names}
+        if not found.ranks:
+            found.warnings.append(
+                f"took the services in each cell of {grid.label(order[0])} for equal wishes. If "
+                f"the first is liked best, say so with {wanted.how('ranks')}"
+            )
+    found.warnings += [
+        f"left out {grid.label(at)}, which names services. If it is a choice, number it as such"
+        for at in holding
+        if at not in (*ranks, found.columns["user"], *found.rivals) and "service" not in chosen
+    ]
+    return found if order else None
+
+
+def _with_services(
+    free: dict[int, Column], ranks: dict[int, int], holding: list[int]
+) -> dict[int, int]:
+    """The choices and their numbers, given those that are so named and those that hold services."""
+    if not holding:
+        return ranks
+    counts = {at: ordinal(free[at].name) for at in free}
+    questions = {at: _question(free[at].name) for at in free}
+    if not ranks.keys() & holding or min(ranks.values()) > 1:
+        own = holding
+    else:  # Beside numbered choices, a question may name services for another reason.
+        own = [at for at in holding if at in ranks or CHOICE_WORDS & set(words(free[at].name))]
+    taken, asked = {counts[at] for at in own}, {questions[at] for at in own if counts[at]}
+    other = {questions[at] for at in ranks if at not in own and counts[at] in taken} - asked
+    if not ranks.keys() & holding and not other and ranks:
+        return ranks  # The capacities lack their services, and the error will say so.
+    own += [at for at in free if counts[at] and questions[at] in asked]
+    own += [at for at in ranks if questions[at] not in other]
+    numbered = all(counts[at] is not None for at in own)
+    return {at: counts[at] or 0 if numbered else at for at in sorted(own)}
+
+
+def _question(name: str) -> tuple[str, ...]:
+    """A header without its count."""
+    counting = {*ORDINALS.split(), "st", "nd", "rd", "th"}
+    return tuple(word for word in words(name) if not word.isdecimal() and word not in counting)
+
+
+def as_wishes(
+    grid: Grid, wanted: Wanted, judged: list[int], services: Services
+) -> Interpretation | None:
+    """One column of services. Without scores beside it, all wishes are equal."""
+    chosen = chosen_columns(grid, wanted)
+    holding = [chosen["service"]] if "service" in chosen else services.holding
+    if wanted.layout != SCORES or len(holding) != 1 or not (grid.named or len(judged) == 2):
+        return None
+    columns = {**wanted.options.columns, "service": holding[0] + 1}
+    found = roles_by_name(
+        grid, replace(wanted, options=replace(wanted.options, columns=columns)), judged
     )
+    found.columns.pop("user", None)
+    others = [at for at in judged if at not in found.columns.values()]
+    if not settle_user(found, wanted, others, form="score" not in found.columns):
+        return None
+    whose = grid.columns[found.columns["user"]]
+    unlikely = cell_kinds.numbers(whose.sample) or fits(whose.name, "service")
+    if unlikely and not ("user" in chosen or says_whose(whose, "user")):
+        return None
+    if "score" in found.columns:
+        return found
+    found.by_name = grid.named
+    once = cell_kinds.varied(grid.samples[found.columns["user"]])
+    rest = [grid.columns[at] for at in others if at != found.columns["user"]]
+    for one in (one for one in rest if not is_time(one) and not is_id(one.name)):
+        scored = cell_kinds.fractions(one.sample) or (cell_kinds.numbers(one.sample) and not once)
+        if (
+            scored
+            or found.ranks
+            or min(distance(one.name, "score"), distance(one.name, "rank")) < Distance.BARE
+        ):
+            raise none_for(grid, wanted, wanted.ids)
+    responses = (
+        any(map(is_time, rest)) and distance(found.name("service"), "service") > Distance.SURE
+    )
+    found.ranks = False
+    if responses and not wanted.options.shape:
+        found.shape, found.spread = "choices", {found.columns.pop("service"): "1"}
+    return found
 
 
 def _numbered(columns: dict[int, Column], role: str) -> dict[int, int]:

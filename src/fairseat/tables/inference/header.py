@@ -84,7 +84,7 @@ def _named_row(head: list[list[str]], wanted: Wanted) -> int | None:
 def _names_all(cells: list[str], wanted: Wanted) -> bool:
     def names_it(cell: str, role: str) -> bool:
         if isinstance(chosen := wanted.options.columns.get(role), str):
-            return plain(cell) == plain(chosen)
+            return plain(cell) in (plain(chosen), plain(chosen.split("+")[0]))
         if wanted.ids == [role]:
             return id_distance(cell, role) < Distance.NO_FIT
         return fits(cell, role) or (role == "score" and fits(cell, "rank"))
@@ -172,7 +172,7 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
     row, rows = head[0], [row for row in head[1:] if any(row)]
     below = [[one[at] if at < len(one) else "" for one in rows] for at in range(len(row))]
     numbers = [str(at + 1) for at in range(len(row))]
-    by_name = any(str(one) not in numbers for one in wanted.options.columns.values())
+    by_name = any(one not in numbers for one in wanted.chosen_names)
     if by_name or sheet.row_names or wanted.options.shape in ("matrix", "transposed"):
         return True, True
     if column_names.made_up(row):
@@ -188,6 +188,11 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
         return True, _names_exactly(row[0], "user")
     if len({cell for cell in row if column_names.is_choice(cell)}) > 1:
         return True, True
+    # Words above times, or above several columns of numbers such as the last.
+    over = [at for at, cells in enumerate(below) if cell_kinds.mostly(cell_kinds.measure, cells)]
+    over = [at for at in over if not (cell_kinds.missing(row[at]) or cell_kinds.measure(row[at]))]
+    if any(cell_kinds.dates(below[at]) for at in over) or (len(over) > 2 and len(row) - 1 in over):
+        return True, True
     if any(map(cell_kinds.number, row)):
         return _judge_numbers(row, below, wanted) if len(wanted.ids) > 1 else (False, True)
     if any(cell and cell in cells for cell, cells in zip(row, below, strict=True)):
@@ -198,7 +203,11 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
         return True, True
     named = [cell for cell in row if any(_names_exactly(cell, role) for role in column_names.NAMES)]
     empty = not any(map(any, below))
-    return (row[0] in named or len(named) > 1 or empty) and not cell_kinds.missing(row[-1]), True
+    if (row[0] in named or len(named) > 1 or empty) and not cell_kinds.missing(row[-1]):
+        return True, True
+    services = wanted.services(cells := [cell for column in below for cell in column])
+    header = services.isdisjoint(row) and not services.isdisjoint(cells)
+    return header, not header
 
 
 def _names_exactly(cell: str, role: str) -> bool:

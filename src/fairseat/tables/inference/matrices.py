@@ -2,11 +2,21 @@
 
 import re
 from collections import Counter
+from difflib import get_close_matches
 
 from fairseat.tables.grid import Column, Grid
 from fairseat.tables.inference import cell_kinds, column_names
-from fairseat.tables.inference.column_names import ROW_LABELS, Distance, fits, id_distance, is_id
-from fairseat.tables.inference.roles import chosen_columns, column_distance, is_time, row_ids
+from fairseat.tables.inference.column_names import ROW_LABELS, Distance, fits, is_id
+from fairseat.tables.inference.roles import (
+    chosen_columns,
+    column_distance,
+    distances,
+    is_time,
+    rows_name,
+    says_whose,
+)
+from fairseat.tables.inference.services import Services, divisions
+from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 
 # How Google Forms and Qualtrics head the columns of one question.
@@ -15,81 +25,159 @@ ID_WITHIN = 6  # The rows' ids are in one of so many first columns, or in the la
 FEW = 20  # columns, which speak for all of a matrix
 
 
-def as_matrix(grid: Grid, wanted: Wanted, judged: list[int]) -> Interpretation | None:
+def as_named_matrix(
+    grid: Grid, wanted: Wanted, judged: list[int], services: Services
+) -> Interpretation | None:
+    """A matrix of the columns whose headers have capacities."""
     said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
+    if not services.names or said == "transposed" or chosen.keys() - {"user"}:
+        return None
+    turned = grid.names[0] not in services.names and _has_services_in_rows(grid, chosen)
+    if not said and (
+        column_names.made_up(grid.names) or (turned and grid.names[-1] not in services.names)
+    ):
+        return None
+    valued = [at for at in judged if _holds_values(grid.columns[at])]
+    asides = {*chosen.values(), *judged} - (set(valued) - set(chosen.values()))
+    headed = {
+        at: heading
+        for at, name in enumerate(grid.names)
+        if at not in asides and (heading := services.heading(name))
+    }
+    if not headed or (not said and len(headed) == 1 and services.holding):
+        return None
+    if not cell_kinds.distinct([service for _, service in headed.values()]):
+        # Several questions about the same services: the one that ranks them, or the first.
+        asked = list(dict.fromkeys(question for question, _ in headed.values()))
+        question = next(filter(column_names.asks_for_order, asked), asked[0])
+        headed = {at: one for at, one in headed.items() if one[0] == question}
+    labels = {at: service for at, (_, service) in headed.items()}
+    found = Interpretation(grid, "matrix", {}, spread=labels)
+    questions = {question for question, _ in headed.values()}
+    others = [at for at in judged if at not in labels]
+    form = any(questions) or any(is_time(grid.columns[at]) for at in others)
+    if not settle_user(found, wanted, others, form):
+        if not (rest := [at for at in others if any(grid.samples[at])]):
+            return None
+        found.columns["user"] = next((at for at in rest if not is_time(grid.columns[at])), rest[0])
+    _add_forgotten(found, services, asides, questions)
+    return _with_ranks(found, wanted, judged, " ".join(questions))
+
+
+def _add_forgotten(
+    found: Interpretation, services: Services, asides: set[int], questions: set[str]
+) -> None:
+    """A column like the services' may be one that the capacities lack, which is an error."""
+    grid, labels, user = found.grid, found.spread, found.columns["user"]
+    first, last = min(labels), max(labels)
+    scale = [one for at in list(labels)[:FEW] for one in cell_kinds.floats(grid.samples[at])] or [0]
+    low, high, strays = min(scale), max(scale), []
+    for at in sorted(set(range(len(grid.columns))) - {*labels, *asides, user}):
+        name, values = grid.names[at], cell_kinds.floats(grid.samples[at])
+        if asked := [one for question, one in divisions(name) if question in questions - {""}]:
+            labels[at] = asked[0]
+        elif not (services.heading(name) or name.partition(" - ")[0] in services.names):
+            about_user = fits(name, "group", "priority", "time") or _describes_row(
+                grid.columns[at], "user"
+            )
+            alike = any(low <= value <= high for value in values) or first < at < last
+            strays += [at] * (alike and not about_user and not ROW_LABELS.fullmatch(name))
+    bare = len(labels) + len(strays) + 1 == len(grid.columns)
+    unmet = [name.casefold() for name in services.names - set(labels.values())]
+    for at in strays:
+        if bare or first < at < last or get_close_matches(grid.names[at].casefold(), unmet, 1, 0.8):
+            labels[at] = grid.names[at]
+        elif at in (first - 1, last + 1):
+            found.warnings.append(
+                f"left out {grid.label(at)}, which has no capacity. If it is a service, give it one"
+            )
+
+
+def as_matrix(
+    grid: Grid, wanted: Wanted, judged: list[int], services: Services
+) -> Interpretation | None:
+    said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
+    if said and (found := as_named_matrix(grid, wanted, judged, services)):
+        return found
     if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids)):
         return None
-    turned = said == "transposed" or (not said and _has_services_in_rows(grid, chosen))
-    role = "service" if turned else "user"
-    ids = chosen[role] if role in chosen else _id_column(grid, role)
-    asides = {ids, *(at for at in judged if not _holds_values(grid, at, role))}
+    turned = _has_services_in_rows(grid, chosen) or (services.holding == [0] and not chosen)
+    turned = said == "transposed" or (not said and turned)
+    if not said and services.holding and not turned:
+        return None
+    role, shape = ("service", "transposed") if turned else ("user", "matrix")
+    found = Interpretation(grid, shape, {role: chosen[role]} if role in chosen else {})
+    ids = chosen[role] if role in chosen else _id_column(found, wanted, role)
+    asides = {ids, *(at for at in judged if not _is_in_body(grid, at, role))}
     spread = [at for at in range(len(grid.columns)) if at not in asides]
     question, labels = _without_question(
         {at: grid.names[at] or str(count) for count, at in enumerate(spread, 1)}
     )
     if not labels or not (said or _is_evident(grid, wanted, ids, list(labels), role, judged)):
         return None
-    asked = bool({"rank", "ranking", "order"} & set(column_names.words(question)))
-    spelt = any(cell_kinds.ordinals(grid.samples[at]) for at in judged if at in labels)
-    ranks = wanted.layout == SCORES and (wanted.options.ranks or asked or spelt)
-    warnings = []
-    if not said and role not in chosen and not _says_whose(grid.columns[ids], role):
-        warnings.append(
+    if not (said or chosen or ids in services.holding or says_whose(grid.columns[ids], role)):
+        found.warnings.append(
             f"took this for a matrix with a row for each {role}. If it is not, say what it is, as "
             f"in {wanted.how('shape', 'matrix' if turned else 'transposed')}"
         )
-    warnings += [
+    found.columns, found.spread = {role: ids}, labels
+    found.warnings += [
         f"left out {grid.label(at)}, which holds words where the matrix has numbers"
         for at in range(min(labels), max(labels))
         if at not in labels and at != ids and cell_kinds.words(grid.samples[at])
     ]
-    shape = "transposed" if turned else "matrix"
-    return Interpretation(grid, shape, {role: ids}, ranks, labels, warnings=warnings)
+    return _with_ranks(found, wanted, judged, question)
 
 
-def _rows_name(column: Column) -> str:
-    """A corner such as `Student \\ Project` names the rows first."""
-    return re.split(r"\s*[\\/]\s*", column.name)[0]
-
-
-def _says_whose(column: Column, role: str) -> bool:
-    return id_distance(_rows_name(column), role) < Distance.NO_FIT
+def _with_ranks(
+    found: Interpretation, wanted: Wanted, judged: list[int], question: str
+) -> Interpretation:
+    spelt = any(cell_kinds.ordinals(found.grid.samples[at]) for at in judged if at in found.spread)
+    asked = wanted.options.ranks or column_names.asks_for_order(question)
+    found.ranks = wanted.layout == SCORES and (asked or spelt)
+    return found
 
 
 def _has_services_in_rows(grid: Grid, chosen: dict[str, int]) -> bool:
     if chosen:
         return "service" in chosen
     first, last = grid.columns[0], grid.columns[-1]  # Parquet has pandas' index last.
-    if any(fits(_rows_name(one), "user") for one in (first, last)):
+    if any(fits(rows_name(one), "user") for one in (first, last)):
         return False
     named = column_distance(last, "service") <= Distance.LIKELY
-    return (named and not cell_kinds.marks(last.sample)) or fits(_rows_name(first), "service")
+    return (named and not cell_kinds.marks(last.sample)) or fits(rows_name(first), "service")
 
 
-def _id_column(grid: Grid, role: str) -> int:
-    width = len(grid.columns)
+def _id_column(found: Interpretation, wanted: Wanted, role: str) -> int:
+    grid, width = found.grid, len(found.grid.columns)
     ends = sorted({*range(min(width, ID_WITHIN)), width - 1})
     named = [at for at in ends if _describes_row(grid.columns[at], role, at in (0, width - 1))]
     labels = [at for at in ends if ROW_LABELS.fullmatch(grid.names[at])]
     others = [at for at in ends if not is_time(grid.columns[at])]
-    found = row_ids(grid, role, named)
-    filled = [at for at in labels + others if any(grid.samples[at])]
-    return (filled or [0])[0] if found is None else found
+    if role == "user" and settle_user(
+        found, wanted, sorted({*named, *ends} - set(others) | set(named)), form=False
+    ):
+        return found.columns[role]
+    fitting = distances(grid, role, named, only_id=True) if role == "service" else []
+    return next((at for at in (*fitting, *named, *labels, *others) if any(grid.samples[at])), 0)
 
 
 def _describes_row(column: Column, role: str, at_end: bool = False) -> bool:
     """`ID` and `Email` are no services, but `Player` in the midst of numbers may be one."""
     sure = is_id(column.name) or not cell_kinds.numbers(column.sample)
-    return _says_whose(column, role) and (sure or (at_end and cell_kinds.distinct(column.sample)))
+    return says_whose(column, role) and (sure or (at_end and cell_kinds.distinct(column.sample)))
 
 
-def _holds_values(grid: Grid, at: int, role: str) -> bool:
+def _is_in_body(grid: Grid, at: int, role: str) -> bool:
     column = grid.columns[at]
-    if column.listed or is_time(column) or _describes_row(column, role):
+    if is_time(column) or _describes_row(column, role):
         return False
-    if grid.named and ROW_LABELS.fullmatch(column.name):
-        return False
-    return not cell_kinds.words(column.sample) or cell_kinds.ordinals(column.sample)
+    return _holds_values(column) and not (grid.named and ROW_LABELS.fullmatch(column.name))
+
+
+def _holds_values(column: Column) -> bool:
+    words = cell_kinds.words(column.sample) and not cell_kinds.ordinals(column.sample)
+    return not (column.listed or words)
 
 
 def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:
@@ -123,16 +211,16 @@ def _is_evident(
     if len(columns) < 10 * telling or not _on_one_scale(columns):
         return False
     rows = cell_kinds.filled(corner.sample)
-    if _says_whose(corner, role):
+    if says_whose(corner, role):
         enough = len(columns) > 2 or wanted.layout != RATINGS
-        return enough and len(set(rows)) > 0.6 * len(rows)  # Some may have answered twice.
+        return enough and cell_kinds.varied(rows)
     unnamed = bool(ROW_LABELS.fullmatch(corner.name))
     return cell_kinds.distinct(rows) and (cell_kinds.words(rows) if unnamed else len(columns) > 2)
 
 
 def _suggests_rows(column: Column, wanted: Wanted, role: str, width: int) -> bool:
     """Whether a name is that of a role. Among several columns of marks, `Book` is a service."""
-    if _says_whose(column, role):
+    if says_whose(column, role):
         return False
     other = column_distance(column, "user" if role == "service" else "service")
     value = min(column_distance(column, one) for one in (wanted.layout.required[-1], "rank"))

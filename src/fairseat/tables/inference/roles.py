@@ -1,5 +1,6 @@
-"""What all shapes share in giving columns their roles: the user's choices, and whose row it is."""
+"""What all shapes share in giving columns their roles: the caller's choices, and fitting names."""
 
+import re
 from collections.abc import Collection
 
 from fairseat.errors import InputError, name_some, quoted
@@ -13,7 +14,7 @@ def chosen_columns(grid: Grid, wanted: Wanted) -> dict[str, int]:
     """The columns that the user has chosen."""
     found: dict[str, int] = {}
     for role, choice in wanted.options.columns.items():
-        at = _column_called(grid, choice)
+        at = column_called(grid, choice)
         if at is None:
             raise NoFit(
                 f"{grid.where}: found no column {quoted(choice)} for the {role} among "
@@ -25,7 +26,7 @@ def chosen_columns(grid: Grid, wanted: Wanted) -> dict[str, int]:
     return found
 
 
-def _column_called(grid: Grid, choice: str | int) -> int | None:
+def column_called(grid: Grid, choice: str | int) -> int | None:
     text = str(choice)
     position = int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(grid.columns) else None
     if isinstance(choice, int) and position is not None:
@@ -71,20 +72,13 @@ def is_time(column: Column) -> bool:
     return column_distance(column, "time") < Distance.NO_FIT or cell_kinds.dates(column.sample)
 
 
-def row_ids(grid: Grid, role: str, among: list[int]) -> int | None:
-    """The column that says whose row it is, in a table with one row for each."""
-    found = distances(grid, role, among, only_id=True)
-    for at in list(found):
-        numbered = grid.names[at] == "ID" and cell_kinds.rising(grid.samples[at])
-        if numbered and any(map(is_time, grid.columns)):
-            found[at] = Distance.VAGUE + 1  # Microsoft Forms numbers its responses.
-        # A form that does not know who answered leaves the column empty, or writes "anonymous".
-        if set(grid.samples[at]) in ({""}, {"anonymous"}):
-            del found[at]
-    if found:
-        return min(found, key=found.__getitem__)
-    rest = [at for at in among if any(grid.samples[at]) and not is_time(grid.columns[at])]
-    return rest[0] if len(rest) == 1 else None
+def rows_name(column: Column) -> str:
+    """A corner such as `Student \\ Project` names the rows first."""
+    return re.split(r"\s*[\\/]\s*", column.name)[0]
+
+
+def says_whose(column: Column, role: str) -> bool:
+    return id_distance(rows_name(column), role) < Distance.NO_FIT
 
 
 def listing(grid: Grid) -> str:

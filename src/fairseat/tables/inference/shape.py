@@ -9,9 +9,12 @@ from fairseat.tables.inference.by_name import roles_by_name
 from fairseat.tables.inference.by_position import roles_by_position
 from fairseat.tables.inference.cell_lists import with_cells_unpacked
 from fairseat.tables.inference.column_names import Distance, distance, fits, is_choice
-from fairseat.tables.inference.forms import as_choices
-from fairseat.tables.inference.matrices import as_matrix
-from fairseat.tables.inference.roles import none_for, row_ids
+from fairseat.tables.inference.forms import as_choices, as_wishes
+from fairseat.tables.inference.joining import with_header_joined, with_ids_joined
+from fairseat.tables.inference.matrices import as_matrix, as_named_matrix
+from fairseat.tables.inference.roles import none_for
+from fairseat.tables.inference.services import Services, services_in
+from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import SCORES, Interpretation, Wanted
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:-?\d++(?:[.,]\d++)?+(?:e[-+]?\d++)?+|nan?|null|)\0)*+", re.I)
@@ -22,15 +25,18 @@ def interpret(grid: Grid, wanted: Wanted) -> Interpretation:
     """Raises NoFit if the grid is no such table."""
     if not (grid.named or any(map(any, grid.samples))):
         raise NoFit(f"{grid.where} is empty")
+    grid, wanted = with_ids_joined(with_header_joined(grid, wanted), wanted)
     said, two_ids = wanted.options.shape, len(wanted.ids) > 1
     judged = _worth_judging(grid) if two_ids else list(range(len(grid.columns)))
-    finders = {"lists": _as_lists, "choices": as_choices, "matrix": as_matrix}
-    if said and said != "rows" and two_ids:
-        if found := finders.get(said, as_matrix)(grid, wanted, judged):
-            return found
-        raise NoFit(f"{grid.where} does not have the shape {said!r}: found no columns for it")
     nameless = not grid.named or column_names.made_up(grid.names)
     flat = [at for at in judged if not (grid.columns[at].listed or grid.columns[at].nested)]
+    if said and said != "rows" and two_ids:
+        services = services_in(grid, wanted, flat)
+        bare = services.piece and not any(fits(name, "score") for name in grid.names)
+        finders = {"lists": as_choices if bare else _as_lists, "choices": as_choices}
+        if found := finders.get(said, as_matrix)(grid, wanted, judged, services):
+            return found
+        raise NoFit(f"{grid.where} does not have the shape {said!r}: found no columns for it")
     rows, ambiguity = Interpretation(grid, "rows", {}), None
     try:
         rows = rows if nameless else roles_by_name(grid, wanted, flat)
@@ -40,9 +46,12 @@ def interpret(grid: Grid, wanted: Wanted) -> Interpretation:
     complete = not listed and rows.columns.keys() >= set(wanted.layout.required)
     if complete and not (two_ids and _may_fit_by_chance(rows, wanted)):
         return rows
-    for find in [] if said else finders.values() if two_ids else [_as_lists]:
-        if found := find(grid, wanted, judged):
-            return found
+    services = services_in(grid, wanted, flat if two_ids else [])
+    others = [as_named_matrix, as_choices, as_matrix, as_wishes] if two_ids else []
+    for find in others[-1:] if said else [_as_lists, *others]:
+        if found := find(grid, wanted, judged, services):
+            same = (found.shape, found.columns) == (rows.shape, rows.columns)
+            return rows if same and found.grid is grid and complete else found
     if complete:
         return rows
     if nameless and len(flat) == len(judged):
@@ -64,13 +73,18 @@ def _worth_judging(grid: Grid) -> list[int]:
 
 
 def _may_fit_by_chance(rows: Interpretation, wanted: Wanted) -> bool:
-    """Whether the names say so little that the other shapes should be tried first."""
+    """Whether the names say so little, or the capacities so much, that other shapes come first."""
     service, values = rows.name("service"), rows.grid.samples[rows.columns[wanted.value or ""]]
     vague = Distance.VAGUE <= distance(service, "service") < Distance.NO_FIT
-    return cell_kinds.words(values) or vague or is_choice(service)
+    if cell_kinds.words(values) or vague or is_choice(service):
+        return True
+    if "service" in wanted.options.columns or distance(service, "service") <= Distance.SURE:
+        return False
+    cells = rows.grid.samples[rows.columns["service"]]
+    return bool(names := wanted.services(cells)) and names.isdisjoint(cells)
 
 
-def _as_lists(grid: Grid, wanted: Wanted, judged: list[int]) -> Interpretation | None:
+def _as_lists(grid: Grid, wanted: Wanted, judged: list[int], _: Services) -> Interpretation | None:
     """Records within records, and lists of services with or without their scores."""
     two_ids = len(wanted.ids) > 1
     # Without names, a last column of numbers makes [a] an id.
@@ -114,5 +128,5 @@ def _complete_lists(interpretation: Interpretation, wanted: Wanted, free: list[i
         if service.listed and (in_pairs or cell_kinds.fractions(other.sample)):
             columns[value] = lists[0]
     plain = [at for at in free if not grid.columns[at].listed]
-    if "user" not in columns and (user := row_ids(grid, "user", plain)) is not None:
-        columns["user"] = user
+    if "user" not in columns:
+        settle_user(interpretation, wanted, plain, form=False)

@@ -1,6 +1,8 @@
 """From any shape to entries: one for each user and service."""
 
+import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from fairseat.ids.numbering import number
 from fairseat.tables.formats.arrow import decoded
 from fairseat.tables.grid import Block, Cells, Place, how_many
 from fairseat.tables.inference import cell_kinds
+from fairseat.tables.inference.users import in_doubt
 from fairseat.tables.layout import ID_ROLES, Interpretation, Wanted
 
 
@@ -32,15 +35,46 @@ def entries_of(interpretation: Interpretation, wanted: Wanted) -> Entries:
     ids = [at for role, at in columns.items() if role in ID_ROLES]
     ids += spread if shape == "choices" else []
     cells = interpretation.grid.load([*columns.values(), *spread, *interpretation.paired], ids)
+    if interpretation.rivals:
+        _require_same_people(interpretation, wanted, cells)
     if shape == "rows":
         fields = {
             role: Field(cells.columns[at], cells.place, None, at in cells.numbered)
             for role, at in columns.items()
         }
+        if interpretation.all_equal:
+            ones = np.ones(len(fields["user"].cells))
+            fields["score"] = Field(pa.chunked_array([ones]), cells.place)
         return fields, cells.place
     if shape == "lists":
         return _from_lists(interpretation, cells)
     return _from_spread(interpretation, cells, wanted)
+
+
+def _require_same_people(interpretation: Interpretation, wanted: Wanted, cells: Cells) -> None:
+    """Rows of one user must not be several people's by another column that could be the user."""
+    grid, user, rivals = interpretation.grid, interpretation.columns["user"], interpretation.rivals
+    users = _numbered(cells.columns[user])
+    last = _last_rows(users)
+    if (last == np.arange(len(users))).all():
+        return
+    loaded = grid.load(rivals, ()).columns
+    for at in rivals:
+        people = _numbered(pc.utf8_lower(loaded[at].cast(pa.string())))
+        for row in np.flatnonzero((people != people[last]) & (people >= 0) & (people[last] >= 0)):
+            one, other = (quoted(loaded[at][own]) for own in (row, last[row]))
+            why = (
+                f"could each be the user, but give different people: at {cells.place(last[row])}, "
+                f"{quoted(cells.columns[user][row])} is {other}, and earlier {one}"
+            )
+            raise in_doubt(grid, wanted, user, at, why)
+
+
+def _last_rows(users: np.ndarray) -> np.ndarray:
+    """For each row, the last one of its user."""
+    rows, last = np.arange(len(users)), np.zeros(len(users) + 1, int)
+    np.maximum.at(last, users, rows)
+    return np.where(users >= 0, last[users], rows)
 
 
 def _from_lists(interpretation: Interpretation, cells: Cells) -> Entries:
@@ -82,11 +116,17 @@ def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -
     grid, spread, height = interpretation.grid, list(interpretation.spread), len(cells.columns[at])
     form = interpretation.shape == "choices"
     stacked = _stacked(cells, spread, as_text=form)
+    names = list(interpretation.spread.values())
+    if interpretation.piece:
+        stacked, count = _in_pieces(stacked, interpretation.piece)
+        in_order = interpretation.ranks and len(spread) == 1
+        names = [str(at + 1) for at in range(count)] if in_order else names * count
+        spread *= count
     filled = ~is_missing(stacked).reshape(len(spread), height).T
     if blanks := int((~filled).sum()):
         interpretation.notes.append(f"skipped {how_many(blanks, 'empty cell')}")
     # A matrix with a time in each row holds a form's responses too.
-    if role == "user" and (form or any(map(cell_kinds.dates, grid.samples[:3]))):
+    if role == "user" and (form or any(map(cell_kinds.dates, grid.samples[:6]))):
         interpretation.warnings += _drop_earlier_answers(cells.columns[at], filled, cells.place)
     if form:
         if blanks:  # pandas writes 3.0 for the id 3 in a column that has gaps.
@@ -98,8 +138,7 @@ def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -
     def place(entry: int) -> str:
         return f"{cells.place(rows[entry])}, under {grid.label(spread[across[entry]])}"
 
-    names = pa.chunked_array([list(interpretation.spread.values())])
-    labels = Field(names, lambda _: grid.where, across)
+    labels = Field(pa.chunked_array([names]), lambda _: grid.where, across)
     fields = {role: Field(cells.columns[at], cells.place, rows)}
     if form:
         fields["service"], fields["score"] = Field(stacked.take(order), place), labels
@@ -110,6 +149,13 @@ def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -
         fields["service" if role == "user" else "user"] = labels
         fields[wanted.value or ""] = Field(stacked.take(order), place)
     return fields, place
+
+
+def _in_pieces(cells: pa.ChunkedArray, piece: re.Pattern[str]) -> tuple[pa.ChunkedArray, int]:
+    """Every cell's first service, then every cell's second, and so on; and how many such runs."""
+    pieces = [piece.findall(cell or "") for cell in cells.cast(pa.string()).to_pylist()]
+    runs = list(zip_longest(*pieces, fillvalue="")) or [("",) * len(cells)]
+    return pa.chunked_array(runs, pa.string()), len(runs)
 
 
 def _stacked(cells: Cells, positions: Sequence[int], as_text: bool) -> pa.ChunkedArray:
@@ -148,14 +194,12 @@ def _numbered(cells: pa.ChunkedArray) -> np.ndarray:
 
 
 def _drop_earlier_answers(users: pa.ChunkedArray, filled: np.ndarray, place: Place) -> list[str]:
-    numbers, rows = _numbered(users), np.arange(len(users))
-    last = np.zeros(len(users) + 1, int)
-    np.maximum.at(last, numbers, rows)
-    earlier = np.flatnonzero((last[numbers] != rows) & (numbers >= 0))
+    last = _last_rows(_numbered(users))
+    earlier = np.flatnonzero(last != np.arange(len(users)))
     filled[earlier] = False
     return [
         f"user {quoted(users[row].as_py())} answers at {place(row)} and again at "
-        f"{place(last[numbers[row]])}. Each user's last row counts, which leaves out "
+        f"{place(last[row])}. Each user's last row counts, which leaves out "
         f"{how_many(len(earlier), 'row')}; if these are different people, give them different ids"
         for row in earlier[:1]
     ]

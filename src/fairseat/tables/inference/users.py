@@ -1,0 +1,105 @@
+"""Which column says who answered, in a table that has other columns about them and the form."""
+
+import re
+
+from fairseat.errors import InputError
+from fairseat.tables.grid import Column, Grid
+from fairseat.tables.inference import cell_kinds
+from fairseat.tables.inference.column_names import Distance, fits, is_id, plain, words
+from fairseat.tables.inference.roles import chosen_columns, distances, is_time
+from fairseat.tables.layout import Interpretation, Wanted
+
+NOBODY = re.compile(r"|an[oó]n[iy]m\w*", re.IGNORECASE)  # where a form does not know who answered
+RESPONSE = {"response", "respondent", "submission", "entry"}
+
+
+def settle_user(found: Interpretation, wanted: Wanted, among: list[int], form: bool) -> bool:
+    """Give the role to one of these columns, if any will do. `form` if the rows are responses."""
+    grid = found.grid
+    if "user" in (chosen := chosen_columns(grid, wanted)):
+        found.columns["user"] = chosen["user"]
+        return True
+    times = [at for at in among if is_time(grid.columns[at])]
+    rest = [at for at in among if at not in times]
+    rest = [at for at in rest if not all(map(NOBODY.fullmatch, grid.samples[at] or "?"))]
+    varied = [at for at in rest if cell_kinds.varied(grid.samples[at])]
+    near = {at: far for at in varied if (far := _loose_distance(grid.columns[at]))}
+    near |= distances(grid, "user", rest, only_id=True)
+    counters = {at: sure for at in rest if (sure := _counts(grid, at, times)) is not None}
+    named = sorted((at for at in near if at not in counters), key=near.__getitem__)
+    texts = [at for at in varied if all(grid.samples[at]) and cell_kinds.words(grid.samples[at])]
+    texts = [at for at in texts if at not in counters]
+    unsure = [at for at in counters if not counters[at]]
+    if unsure and not (named and form):
+        named.insert(sum(near[at] < near[unsure[0]] for at in named), unsure[0])
+    if not named and counters and texts:
+        raise in_doubt(grid, wanted, next(iter(counters)), texts[0], "could each be the user")
+    if not (ranked := named or list(counters) or (rest if len(rest) == 1 else texts)):
+        return False
+    user, *others = ranked
+    if not named and not counters and others:
+        return False
+    if named and others and near[user] == near[others[0]] > Distance.VAGUE + 1:
+        raise in_doubt(grid, wanted, user, others[0], "could each be the user")
+    found.columns["user"] = user
+    if near.get(user) == Distance.SUREST:
+        return True
+    found.rivals = [at for at in dict.fromkeys(others + unsure) if at in varied and at != user]
+    if counters.get(user):
+        found.warnings.append(
+            f"{grid.label(user)} only numbers the responses, so it will not tell who is who in "
+            "the next round. Have the form ask for a name or an address"
+        )
+    for at in found.rivals:
+        if why := _objection(grid, user, at, unsure, near):
+            found.warnings.append(
+                f"took {grid.label(user)} for the user, and not {grid.label(at)}{why}. If that is "
+                f"wrong, say so with {wanted.how_to_choose('user', at + 1)}"
+            )
+            break
+    return True
+
+
+def in_doubt(grid: Grid, wanted: Wanted, one: int, other: int, why: str) -> InputError:
+    first, second = sorted([one + 1, other + 1])
+    ways = [wanted.how_to_choose("user", way) for way in (first, second, f"{first}+{second}")]
+    return InputError(
+        f"{grid.where}: {grid.label(first - 1)} and {grid.label(second - 1)} {why}. Say who the "
+        f"user is with {' or '.join(dict.fromkeys(ways))}, and keep to that in later rounds"
+    )
+
+
+def _loose_distance(column: Column) -> float | None:
+    """For addresses and names under any other header, such as `Child's name`."""
+    parts = words(column.name)
+    if cell_kinds.mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, column.sample):
+        return Distance.VAGUE + 1
+    if {"name", "surname"} & set(parts) and cell_kinds.words(column.sample):
+        return Distance.VAGUE + 3 - any(fits(part, "user") for part in parts)
+    return None
+
+
+def _counts(grid: Grid, at: int, times: list[int]) -> bool | None:
+    """True if the column only numbers the responses, False if it may, and else None."""
+    name, cells = grid.names[at], grid.samples[at]
+    if is_id(name) and RESPONSE & set(words(name)) and cell_kinds.distinct(cells):
+        return True
+    if plain(name) != "id" or not cell_kinds.rising(ordered := sorted(cells, key=_padded)):
+        return None
+    if not times:
+        return False if cell_kinds.row_numbers(ordered) else None
+    close = int(ordered[-1]) - int(ordered[0]) < 2 * len(cells)
+    return ((cells == ordered or close) and (at < times[0] or ordered[0] == "1")) or None
+
+
+def _padded(cell: str) -> str:
+    return cell.zfill(20)
+
+
+def _objection(grid: Grid, user: int, rival: int, unsure: list[int], near: dict[int, float]) -> str:
+    if user in unsure or (rival in unsure and near[rival] < near[user]):
+        return f", {'though it' if user in unsure else 'which'} may only number the rows"
+    pairs = [pair for pair in zip(grid.samples[rival], grid.samples[user], strict=False) if pair[0]]
+    alike = near.get(user, 0) > Distance.BARE and near.get(rival, Distance.NO_FIT) < Distance.VAGUE
+    merges = len(set(pairs)) > len(dict(pairs))
+    return ", by which two of the users would be one" if alike and merges else ""
