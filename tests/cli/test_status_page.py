@@ -154,5 +154,6 @@ def test_it_replaces_no_ledger_and_no_table(cli, target, code):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_the_bundle_has_its_template():
-    assert "src/fairseat/cli/status_page.html.j2" in code_files(ROOT)
+def test_the_bundle_has_its_template_and_the_files_of_the_walk_through():
+    club = {f"examples/club/{path.name}" for path in ROOT.glob("examples/club/*.csv")}
+    assert {"src/fairseat/cli/status_page.html.j2", *club} <= set(code_files(ROOT))
