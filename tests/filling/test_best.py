@@ -1,5 +1,6 @@
 """`fill="best"` against a linear programme, against trying every filling, and by example."""
 
+import logging
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
@@ -10,12 +11,22 @@ from scipy.optimize import linprog
 
 from fairseat import Recommender
 from fairseat.core.problem import UNLIMITED, Ranked
+from fairseat.filling import estimates, flows
 from fairseat.filling.lists import count_crossing_ties, fill_lists
 from tests.support.cases import changing_days
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 LARGEST = np.finfo(float).max
+
+
+@pytest.fixture(params=["small", "large"])
+def size(request, monkeypatch):
+    """Any round is solved as a large one is, however poor its estimated prices."""
+    if request.param == "large":
+        monkeypatch.setattr(flows, "LARGE", 1)
+        monkeypatch.setattr(estimates, "MOST_MISPLACED", 1e9)
+    return request.param
 
 
 def ranked_from(lists):
@@ -101,7 +112,7 @@ def optimum_by_linear_programme(ranked, granted, capacities, left_empty):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_best_equals_a_linear_programme(seed):
+def test_best_equals_a_linear_programme(seed, size):
     rng = np.random.default_rng(seed)
     scores = [[0, 0.5, 1], rng.normal(size=1000), [-3, -2.1, -1.7, -1], [1, 2, 3, 4, 5]][seed % 4]
     ranked, granted, capacities, earlier = random_round(rng, 40, 12, 1 + seed % 5, scores)
@@ -124,7 +135,7 @@ def test_best_equals_a_linear_programme(seed):
         [2.0**-power for power in range(0, 200, 13)],
     ],
 )
-def test_best_equals_trying_every_filling_at_any_scale(scores):
+def test_best_equals_trying_every_filling_at_any_scale(scores, size):
     for seed in range(25):
         rng = np.random.default_rng(seed)
         ranked, granted, capacities, earlier = random_round(rng, 3, 5, 2, scores)
@@ -140,6 +151,21 @@ def test_best_equals_trying_every_filling_at_any_scale(scores):
         lists = best(ranked, granted, capacities, earlier)
         assert is_allowed(lists, ranked, granted, capacities)
         assert objectives(lists, ranked, granted, earlier) == expected
+
+
+def test_only_large_rounds_report_their_steps(size, caplog):
+    caplog.set_level(logging.INFO, "fairseat.filling")
+    best(*random_round(np.random.default_rng(0), 40, 12, 3, [0, 0.5, 1]))
+    steps = [one.message.split(":")[0] for one in caplog.records if "filling" in one.name]
+    expected = [f"Filling the lists, step {step} of 3" for step in (1, 2, 3)]
+    assert steps == (expected if size == "large" else [])
+
+
+def test_a_child_process_gives_the_same_lists(monkeypatch):
+    round_ = random_round(np.random.default_rng(0), 40, 12, 3, [0, 0.5, 1])
+    expected = best(*round_)
+    monkeypatch.setattr(flows, "SLOW", 1)
+    assert best(*round_) == expected
 
 
 def test_a_swap_frees_a_seat_for_a_wish_that_was_refused():

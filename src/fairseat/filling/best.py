@@ -9,12 +9,15 @@ granted places start at the tie, so they can move within it but are never lost. 
 places stay where they are, outside the network.
 """
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
 
 from fairseat.core.problem import Ranked
 from fairseat.filling.flows import Network
+
+logger = logging.getLogger(__name__)
 
 NO_TIE = -1
 # Scores count to within this share of the smallest difference between two of them.
@@ -128,10 +131,16 @@ def _route(
         np.concatenate, zip(*(np.broadcast_arrays(*kind) for kind in kinds_of_arc), strict=True)
     )
     network = Network(np.append(supplies, -supplies.sum()), tails, heads, limits)
+    level = logging.INFO if network.is_large else logging.DEBUG
+    progress = f"Filling the lists, step %d of {2 + tied.any()}: %s."
+    logger.log(level, progress, 1, "the fewest empty places")
+    if not (network.is_large and network.close_if_needless(emptiness > 0)):
+        network.minimise(emptiness)
+    logger.log(level, progress, 2, "the highest total score")
     # The simplex method is the quicker for scores, but stalls where most costs are 0.
-    network.minimise(emptiness)
     network.minimise(-scores, _score_unit(scores), simplex=True)
-    if tied.any():  # Swap no granted place for nothing.
+    if tied.any():
+        logger.log(level, progress, 3, "the fewest swaps of granted places")
         network.minimise(new)
     return network.flows[: len(senders)] > 0
 

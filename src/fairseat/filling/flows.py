@@ -5,17 +5,28 @@ Instead each is solved alone, and the solver's node prices then tell which arcs 
 in all of its optima. Those arcs are settled, and the next objective moves only the others.
 """
 
+from functools import partial
 from math import frexp, ldexp
 
 import numpy as np
 from pylmcf import pylmcf_cpp as lemon
 
+from fairseat.filling.estimates import estimate_prices
+from fairseat.filling.interruptible import interruptibly
+
 # The cost of a path through all nodes gets this many bits, which leaves room for sums of prices.
 PATH_BITS = 56
+# From this many arcs on, the solver may take seconds.
+SLOW = 200_000
+# From this many on, it gets a head start. That can pick another of several equally good flows.
+LARGE = 1_000_000
 
 
 class Network:
-    """Node v sends out `supplies[v]` more than it takes in; an arc carries 0 to `limits[arc]`."""
+    """Node v sends out `supplies[v]` more than it takes in; an arc carries 0 to `limits[arc]`.
+
+    The last node is the sink.
+    """
 
     def __init__(
         self, supplies: np.ndarray, tails: np.ndarray, heads: np.ndarray, limits: np.ndarray
@@ -27,6 +38,31 @@ class Network:
         self._tails, self._heads, self._limits = (
             column.astype(np.int64, copy=False) for column in (tails, heads, limits)
         )
+
+    @property
+    def is_large(self) -> bool:
+        return len(self._open) >= LARGE
+
+    def close_if_needless(self, arcs: np.ndarray) -> bool:
+        """Settle these arcs as empty if some flow does without them, and say whether one does.
+
+        Only a later `minimise` finds that flow.
+        """
+        from scipy.sparse import csgraph, csr_array  # Small networks are spared the import.
+
+        kept, source = ~arcs[self._open], len(self._supplies)
+        senders, takers = np.flatnonzero(self._supplies > 0), np.flatnonzero(self._supplies < 0)
+        tails = np.concatenate([self._tails[kept], np.full(len(senders), source), takers])
+        heads = np.concatenate([self._heads[kept], senders, np.full(len(takers), source + 1)])
+        limits = [self._limits[kept], self._supplies[senders], -self._supplies[takers]]
+        ends = tails.astype(np.int32), heads.astype(np.int32)
+        graph = csr_array((np.concatenate(limits).astype(np.int32), ends), (source + 2,) * 2)
+        most = interruptibly(lambda: csgraph.maximum_flow(graph, source, source + 1).flow_value)
+        if most < self._supplies[senders].sum():
+            return False
+        self.flows[arcs] = 0
+        self._settle_all_but(kept)
+        return True
 
     def minimise(self, costs: np.ndarray, unit: float = 1.0, *, simplex: bool = False) -> None:
         """Of the flows that are best by all earlier costs, keep those that are best by these.
@@ -60,6 +96,10 @@ class Network:
         np.minimum.at(least, tails, costs)
         least[heads] = 0
         costs = costs - least[tails]
+        if simplex and self.is_large:
+            # This adds the same to the cost of every flow, and starts the likely arcs full.
+            prices = estimate_prices(self._supplies, tails, heads, limits, costs)
+            costs = costs + prices[tails] - prices[heads]
         turned = costs < 0
         supplies = self._supplies - self._sent(limits * turned)
         starts, ends = np.where(turned, heads, tails), np.where(turned, tails, heads)
@@ -68,7 +108,8 @@ class Network:
         arcs = (column[order] for column in (starts, ends, limits, np.abs(costs)))
         solver = lemon.lmcf if simplex else lemon.lmcf_cost_scaling
         flows = np.empty(len(order), np.int64)
-        flows[order], prices = solver(supplies, *arcs, return_potentials=True)
+        solve = partial(solver, supplies, *arcs, return_potentials=True)
+        flows[order], prices = interruptibly(solve) if len(order) >= SLOW else solve()
         self.flows[self._open] = np.where(turned, limits - flows, flows)
         return costs + prices[tails] - prices[heads]
 
