@@ -8,6 +8,7 @@ import pytest
 
 from fairseat import InputError, Recommender
 from fairseat.ledger import open_rounds, served_round, serving
+from fairseat.ledger.picture import Picture
 from tests.support.cases import alike, as_lists, top_lists
 from tests.support.oracle import Oracle
 
@@ -98,7 +99,8 @@ def test_hosts_with_other_capacities_each_keep_to_their_own(shared):
 
 
 def test_the_store_refuses_a_seat_that_a_worker_believes_free(shared, monkeypatch):
-    monkeypatch.setattr("fairseat.ledger.picture.Picture.note", lambda *_: None)
+    note = Picture.note
+    monkeypatch.setattr(Picture, "note", lambda own, log: note(own, log._replace(requests=[])))
     workers = [site(shared, seats=3) for _ in range(3)]
     lists = [workers[user % 3].serve(user, round_id="one") for user in range(12)]
     assert sum(map(len, lists)) == 3

@@ -10,17 +10,17 @@ from typing import Self
 
 import numpy as np
 
-from fairseat.core.problem import NO_SERVICE, renumbered
+from fairseat.core.problem import NO_SERVICE, UNLIMITED
 from fairseat.core.satisfaction import satisfaction_of_one
 from fairseat.ids.lookalikes import Lookalikes
 from fairseat.ids.matching import enrol, numbers_of
 from fairseat.inputs.lookup import Lookup, OwnCandidates
+from fairseat.ledger.planning import Table, plan_round
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import Request, decode_request
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Log
-from fairseat.online.admission import UNPLANNED, Admission, worth_of
-from fairseat.online.plan import make_plan
+from fairseat.online.admission import UNPLANNED
 
 # What the picture knows of a user: nothing, that they have come, or also the seats that they took.
 ABSENT, ARRIVED, SEATED = range(3)
@@ -32,7 +32,7 @@ class Picture:
     def __init__(self, ledger: Ledger, lookup: Lookup, policy: Policy) -> None:
         """Plans the round. Everything made here is shared with the pictures that `blank` makes."""
         scores = lookup.scores
-        self._lookup, self._top_n = lookup, min(policy.top_n, np.iinfo(np.int32).max)
+        self._lookup, self._top_n = lookup, min(policy.top_n, UNLIMITED)
         self._depth = self._top_n if policy.fill == "none" else None
         user_ids, self._user_of_row = enrol(ledger.users, scores.users.text)
         service_ids, self._scored = enrol(ledger.services, scores.services.text)
@@ -45,20 +45,10 @@ class Picture:
         self._names, self._services = service_ids.tolist(), numbers_of(service_ids)
         self._capacities = lookup.seats(self._names)
 
-        # A user is expected with the table's list, unless they brought their own the last time.
-        top, their_scores = scores.top(policy.top_n, ledger.counts.width)
-        self._expected = np.full((self.size, top.shape[1]), NO_SERVICE, np.int32)
-        top_scores = np.ones(self._expected.shape)
-        self._expected[self._user_of_row] = renumbered(top, self._scored)
-        top_scores[self._user_of_row] = their_scores
-        own = np.flatnonzero(ledger.brings_scores)
-        self._expected[own], top_scores[own] = NO_SERVICE, 1
-        self._expected[own, : ledger.counts.width] = ledger.counts.listed[own]
-        plan = make_plan(
-            *(ledger.counts, ledger.fairness, ledger.forecast),
-            *(self._expected, worth_of(top_scores), self._capacities),
+        table = Table(scores, self._user_of_row, self._scored)
+        self._admission, self._expected = plan_round(
+            ledger, table, user_ids, self._capacities, policy
         )
-        self._admission = Admission(plan, self._capacities)
         self._start(key=0, borrowed=False)
 
     def blank(self, key: int, borrowed: bool = False) -> Self:

@@ -57,7 +57,7 @@ def count(ledger: Ledger, round_id: str, log: list[bytes], traits: Traits) -> Le
             ledger.counts.service_wished[service] -= service in own
     unforeseen = np.bincount(numbers["unforeseen"], minlength=len(service_ids))
     brings_scores = requests["brings_scores"].to_numpy()[rows]
-    ledger = ledger.with_seats(users, seated[rows], brings_scores, unforeseen)
+    ledger = ledger.with_seats(users, seated[rows], brings_scores, unforeseen, rows)
 
     used = positions[rows] > 0
     lists = Lists(

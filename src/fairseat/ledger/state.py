@@ -99,16 +99,17 @@ class Ledger:
         granted: np.ndarray,
         brings_scores: np.ndarray | bool = False,
         unforeseen: np.ndarray | None = None,
+        arrival: np.ndarray | None = None,
     ) -> Self:
         """Count the round's seats, in the arrays that `with_wishes` has copied.
 
-        Only a served round has `unforeseen`: by service, the wishes that its plan did not expect.
+        Only a served round has `unforeseen` and `arrival`, from which the forecast learns.
         """
         self.brings_scores[present] = brings_scores
         return replace(
             self,
             fairness=self.counts.record(present, granted),
-            forecast=self.forecast.after(present, len(self.users), unforeseen),
+            forecast=self.forecast.after(present, len(self.users), unforeseen, arrival),
             served=unforeseen is not None,
         )
 
@@ -138,7 +139,6 @@ class Ledger:
         stays = ~self.users.isin(users)
         if stays.all():
             return self
-        presence = self.forecast.presence
         kept = {
             # The digest of the scores covered these users, and rests on the old numbers.
             number: Kept(
@@ -156,7 +156,7 @@ class Ledger:
             left_empty=self.left_empty[stays],
             brings_scores=self.brings_scores[stays],
             received=Received._make(column[stays] for column in self.received),
-            forecast=self.forecast._replace(presence=presence[stays[: len(presence)]]),
+            forecast=self.forecast.without(stays),
             kept=kept,
         )
 

@@ -4,7 +4,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-# The weight of the latest round in a user's presence.
+from fairseat.core.counts import padded
+
+# The weight of the latest round in a user's presence and lateness.
 LEARNING_RATE = 0.2
 ROUNDS_KEPT = 28
 LONGEST_CYCLE = 7
@@ -17,10 +19,12 @@ class Forecast(NamedTuple):
     presence: np.ndarray  # by user: the share of recent rounds that they came to
     unforeseen: np.ndarray  # by service: wishes, for each request, that were on no expected list
     newcomers: int  # how many of the latest round's users were not known before it
+    lateness: np.ndarray  # by user: when in a served round they come, up to 1; 0 if unknown
 
     @classmethod
     def unknown(cls) -> Self:
-        return cls(np.empty(0, np.int64), np.empty(0, np.float32), np.empty(0, np.float32), 0)
+        none = np.empty(0, np.float32)
+        return cls(np.empty(0, np.int64), none, none, 0, none)
 
     def expected_visitors(self) -> int | None:
         """The count of one cycle ago, for the length of cycle that would have erred least."""
@@ -37,8 +41,18 @@ class Forecast(NamedTuple):
         chance = (self.newcomers + 1) / max(unseen, 1) if len(self.visitors) else 1
         return np.append(self.presence, np.full(unseen, min(chance, self._usual())))
 
-    def after(self, users: np.ndarray, n_users: int, unforeseen: np.ndarray | None = None) -> Self:
-        """Learn from a round. `unforeseen` counts wishes by service, if the round was served."""
+    def after(
+        self,
+        users: np.ndarray,
+        n_users: int,
+        unforeseen: np.ndarray | None = None,
+        arrival: np.ndarray | None = None,
+    ) -> Self:
+        """Learn from a round.
+
+        If it was served, `unforeseen` counts wishes by service, and `arrival` says how many came
+        before each of `users`.
+        """
         mistyped = unforeseen is not None and len(users) == 1 and self.visitors[-1:].sum() >= BUSY
         if mistyped or not len(users):
             return self
@@ -46,12 +60,22 @@ class Forecast(NamedTuple):
         presence = np.append(self.presence, np.full(n_users - known, self._usual(), np.float32))
         presence *= 1 - LEARNING_RATE
         presence[users] += LEARNING_RATE
+        lateness = self.lateness
+        if arrival is not None:
+            lateness = padded(lateness, n_users)
+            rates = np.where(lateness[users] > 0, LEARNING_RATE, 1)
+            lateness[users] += rates * ((arrival + 1) / (arrival.max() + 1) - lateness[users])
         return type(self)(
             np.append(self.visitors, len(users))[-ROUNDS_KEPT:],
             presence,
             self.unforeseen if unforeseen is None else (unforeseen / len(users)).astype(np.float32),
             int((users >= known).sum()),
+            lateness,
         )
+
+    def without(self, stays: np.ndarray) -> Self:
+        presence, lateness = (own[stays[: len(own)]] for own in (self.presence, self.lateness))
+        return self._replace(presence=presence, lateness=lateness)
 
     def _usual(self) -> float:
         return float(self.presence.mean()) if len(self.presence) else 1.0

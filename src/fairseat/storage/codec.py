@@ -40,6 +40,7 @@ RECEIVED_ARRAYS = {
     "earlier_lags": "f8",
 }
 FORECAST_ARRAYS = {"counts": "i8", "presence": "f4", "unforeseen": "f4"}
+HABIT_ARRAYS = {"lateness": "f4"}
 
 
 def encode(ledger: Ledger, writer: Writer) -> Header:
@@ -63,6 +64,7 @@ def encode(ledger: Ledger, writer: Writer) -> Header:
         "by_user": arrays(ledger, USER_ARRAYS),
         "received": arrays(ledger.received, RECEIVED_ARRAYS),
         "traffic": writer.write(dict(zip(FORECAST_ARRAYS, ledger.forecast[:3], strict=True))),
+        "habits": arrays(ledger.forecast, HABIT_ARRAYS),
         "history": [
             {"users": block.users, "runs": list(map(run, block.runs))}
             for block in ledger.counts.past.blocks
@@ -91,9 +93,10 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
         return Block(own["users"], tuple(runs))
 
     users = _ids(StoredArrays(pieces, header["users"]))
-    received = Received.nothing(len(users))  # Formats 1 and 2 did not count it.
-    if "received" in header:
+    received, lateness = Received.nothing(len(users)), Forecast.unknown().lateness
+    if "received" in header:  # Formats 1 and 2 had neither.
         received = Received(**arrays("received", RECEIVED_ARRAYS))
+        (lateness,) = arrays("habits", HABIT_ARRAYS).values()
     return Ledger(
         counts=Counts(
             header["top_n"],
@@ -107,7 +110,7 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
         services=_ids(StoredArrays(pieces, header["services"])),
         **arrays("by_user", USER_ARRAYS),
         forecast=Forecast._make(
-            [*arrays("traffic", FORECAST_ARRAYS).values(), header["newcomers"]]
+            [*arrays("traffic", FORECAST_ARRAYS).values(), header["newcomers"], lateness]
         ),
         strategy=header["strategy"],
         served=header["served"],

@@ -1,0 +1,80 @@
+"""Planning a served round: what the ledger and today's scores say about who will ask for what."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fairseat.core.counts import padded
+from fairseat.core.problem import NO_SERVICE, UNLIMITED, Ranked, renumbered
+from fairseat.core.seeding import stream
+from fairseat.inputs.scores import Scores
+from fairseat.ledger.policy import Policy
+from fairseat.ledger.state import Ledger
+from fairseat.online.admission import Admission, worth_of
+from fairseat.online.even import EvenAdmission, plan_even
+from fairseat.online.plan import make_plan
+from fairseat.strategies import EVEN
+from fairseat.strategies.even.weights import weigh
+
+# The ledger keeps no scores of wishes. This is assumed for a place that was no wish, beside 1.
+FILLED_SCORE = 0.5
+
+
+class Table(NamedTuple):
+    """Today's scores, and the ledger's numbers for their users and services."""
+
+    scores: Scores
+    users: np.ndarray
+    services: np.ndarray
+
+
+def plan_round(
+    ledger: Ledger, table: Table, user_ids: pd.Index, capacities: np.ndarray, policy: Policy
+) -> tuple[Admission | EvenAdmission, np.ndarray]:
+    """Also each user's expected wishes: the table's, unless they last brought their own."""
+    top, their_scores = table.scores.top(policy.top_n, ledger.counts.width)
+    wishes = np.full((len(user_ids), top.shape[1]), NO_SERVICE, np.int32)
+    top_scores = np.ones(wishes.shape)
+    wishes[table.users], top_scores[table.users] = renumbered(top, table.services), their_scores
+    own = np.flatnonzero(ledger.brings_scores)
+    wishes[own], top_scores[own] = NO_SERVICE, 1
+    wishes[own, : ledger.counts.width] = ledger.counts.listed[own]
+    if policy.strategy != EVEN:
+        past = ledger.counts, ledger.fairness, ledger.forecast
+        plan = make_plan(*past, wishes, worth_of(top_scores), capacities)
+        return Admission(plan, capacities), wishes
+
+    expected, top_n = _candidates(ledger, table, wishes), min(policy.top_n, UNLIMITED)
+    if policy.fill == "none":
+        expected = expected._replace(stops=np.minimum(expected.stops, expected.starts + top_n))
+    weights = weigh(
+        padded(ledger.received.lags, len(wishes)), policy.traits.priorities_of(user_ids)
+    )
+    rng = stream(policy.seed, "even", ledger.counts.rounds)
+    return plan_even(expected, weights, ledger.forecast, capacities, top_n, rng), wishes
+
+
+def _candidates(ledger: Ledger, table: Table, wishes: np.ndarray) -> Ranked:
+    """Of users who bring their own scores, only their last wishes and last list are known."""
+    scores, own = table.scores, np.flatnonzero(ledger.brings_scores)
+    starts, stops = np.zeros((2, len(wishes)), np.int64)
+    starts[table.users], stops[table.users] = scores.starts[:-1], scores.starts[1:]
+    services = table.services.astype(np.int32, copy=False)[scores.candidates]
+    if not len(own):
+        return Ranked(starts, stops, services, scores.values)
+
+    given = np.full_like(wishes, NO_SERVICE)
+    for lists in map(ledger.lists, sorted(ledger.kept)):
+        rows = np.full((len(lists.users), wishes.shape[1]), NO_SERVICE)
+        filled = np.where(lists.original_positions > wishes.shape[1], lists.services, NO_SERVICE)
+        rows[np.arange(wishes.shape[1]) < lists.lengths[:, None]] = filled
+        given[lists.users] = rows
+    known = np.hstack([wishes[own], given[own]])
+    used = known != NO_SERVICE
+    values = np.broadcast_to(np.repeat([1, FILLED_SCORE], wishes.shape[1]), known.shape)
+    stops[own] = len(services) + used.sum(axis=1).cumsum()
+    starts[own] = stops[own] - used.sum(axis=1)
+    return Ranked(
+        starts, stops, np.append(services, known[used]), np.append(scores.values, values[used])
+    )

@@ -1,0 +1,218 @@
+"""`even` for one user at a time: a visitor takes their best N by gain less price.
+
+A gain is weight x value / ideal, as in a whole round. A user's *bid* for a service is its gain less
+what they would make of another place instead. With k seats left, a seat's price is the expected
+k-th highest bid among those who have yet to come: what the last of them would lose.
+
+Bids are counted in a few levels, so a request costs the same however many users there are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairseat.core.counts import padded
+from fairseat.core.problem import Ranked
+from fairseat.core.satisfaction import gains
+from fairseat.jit.kernels import kernel
+from fairseat.online.admission import UNPLANNED
+from fairseat.online.forecast import Forecast
+from fairseat.online.plan import FIRST_ROUND_HASTE, TINY
+from fairseat.strategies.even.matching import match
+
+# The levels of bids lie this far from a service's planned price, as shares of a usual gain.
+_STEPS = 0.001 * 1.6 ** np.arange(25)
+OFFSETS = np.concatenate([-_STEPS[17::-1], _STEPS])
+NO_BID = -1
+# Seats are held to the end for a user who is both late and owed. Each counts from the first of its
+# two values on, and fully at the second. The weight is taken over the usual one.
+HELD_LATENESS, HELD_WEIGHT = (0.92, 0.98), (0.9, 2.0)
+# How far off the count of those who have yet to come may be, as a share of it.
+COUNT_ERROR = 0.05
+# The logistic curve is nearly the normal one if its argument is this many times as large.
+LOGISTIC = 1.7
+# The entries of `Demand.sums`.
+ARRIVED, WAITING = range(2)
+
+
+class EvenPlan(NamedTuple):
+    expected: Ranked  # every known user's candidates
+    levels: np.ndarray  # by candidate: that of the bid
+    # By user.
+    weights: np.ndarray
+    chances: np.ndarray
+    holds: np.ndarray  # how much of their chance still counts when the round seems to be over
+    # By service: the prices of a whole round of the likely visitors.
+    prices: np.ndarray
+    # Of the whole round.
+    offsets: np.ndarray
+    top_n: int
+    arrivals: float
+    certainty: float  # the mean chance of those who come
+
+
+class Demand(NamedTuple):
+    """What is left of the round."""
+
+    left: np.ndarray  # by service
+    waiting: np.ndarray  # services x levels: the summed chances of the bids that have yet to come
+    held: np.ndarray  # the same for `holds`
+    sums: np.ndarray
+
+
+class EvenAdmission:
+    """It stands in for `Admission`, whose methods are described there."""
+
+    def __init__(self, plan: EvenPlan, start: Demand) -> None:
+        self._plan, self._start = plan, start
+        self._demand = Demand._make(array.copy() for array in start)
+
+    @property
+    def left(self) -> np.ndarray:
+        return self._demand.left
+
+    def blank(self, capacities: np.ndarray) -> "EvenAdmission":
+        return EvenAdmission(self._plan, self._start._replace(left=capacities.astype(np.int64)))
+
+    def choose(
+        self, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
+    ) -> np.ndarray:
+        if arrives:
+            self.arrive(np.array([user]))
+        own = Ranked(np.zeros(1, np.int64), np.array([len(services)]), services, scores)
+        weight = np.ones(1) if user == UNPLANNED else self._plan.weights[user : user + 1]
+        return _choose(self._plan, self._demand, services, gains(own, self._plan.top_n, weight))
+
+    def arrive(self, users: np.ndarray, *_wishes: np.ndarray) -> None:
+        _arrive(self._plan, self._demand, users)
+
+    def add_services(self, capacities: np.ndarray) -> None:
+        def longer(demand: Demand) -> Demand:
+            waiting, held = (np.pad(table, ((0, len(capacities)), (0, 0))) for table in demand[1:3])
+            return Demand(np.append(demand.left, capacities), waiting, held, demand.sums)
+
+        self._plan = self._plan._replace(prices=np.pad(self._plan.prices, (0, len(capacities))))
+        self._start, self._demand = longer(self._start), longer(self._demand)
+
+
+def plan_even(
+    expected: Ranked,
+    weights: np.ndarray,
+    forecast: Forecast,
+    capacities: np.ndarray,
+    top_n: int,
+    rng: np.random.Generator,
+) -> EvenAdmission:
+    lengths = expected.stops - expected.starts
+    chances = forecast.chances(len(weights)) * (lengths > 0)
+    arrivals = forecast.expected_visitors() or max(chances.sum() * (1 - FIRST_ROUND_HASTE), 1)
+    chances = chances * arrivals / max(chances.sum(), TINY)
+    certainty, usual = (np.average(one, weights=chances + TINY) for one in (chances, weights))
+
+    # As many users as can be drawn in proportion to their chances, and seats to match.
+    likely = np.flatnonzero(rng.random(len(chances)) * certainty < chances)
+    seats = np.minimum(capacities * len(likely) / arrivals, len(likely) + 1).round().astype(int)
+    theirs = expected._replace(starts=expected.starts[likely], stops=expected.stops[likely])
+    width = int(min(top_n, lengths.max(initial=1)))
+    places, prices = match(theirs, weights[likely], seats, width, rng)
+    seated = np.zeros(len(expected.services), np.bool_)
+    seated[places[places >= 0]] = True
+
+    late = np.interp(padded(forecast.lateness, len(weights)), HELD_LATENESS, (0, 1))
+    holds = np.minimum(chances, 1) * late * np.interp(weights / usual, HELD_WEIGHT, (0, 1))
+    plan = EvenPlan(
+        *(expected, np.full(len(seated), NO_BID, np.int8), weights, chances, holds, prices),
+        *(OFFSETS * usual / width, top_n, float(arrivals), float(certainty)),
+    )
+    waiting, held = np.zeros((2, len(capacities), len(OFFSETS)))
+    demand = Demand(capacities.astype(np.int64), waiting, held, np.zeros(2))
+    _place_bids(plan, demand, gains(expected, top_n, weights), seated)
+    return EvenAdmission(plan, demand)
+
+
+@kernel(passes=5)
+def _place_bids(plan: EvenPlan, demand: Demand, all_gains: np.ndarray, seated: np.ndarray) -> None:
+    starts, stops, services, _ = plan.expected
+    offsets, read = plan.offsets, 0
+    for user, start in enumerate(starts):
+        nets = all_gains[read : read + stops[user] - start]
+        read += len(nets)
+        for at in range(len(nets)):
+            # Where users tie, those whom the whole round has seated bid a little more.
+            nets[at] -= plan.prices[services[start + at]] - seated[start + at] * offsets[-1] * TINY
+        best = _best(nets, plan.top_n + 1)
+        last_in = nets[best[plan.top_n - 1]] if len(best) >= plan.top_n else 0.0
+        first_out = nets[best[plan.top_n]] if len(best) > plan.top_n else 0.0
+        for at, net in enumerate(nets):
+            # Whoever comes last will find no other place to take instead.
+            instead = last_in if net <= first_out else 0.0 if plan.holds[user] else first_out
+            if net - instead + plan.prices[services[start + at]] >= 0:
+                above = np.searchsorted(offsets[:-1], net - instead)
+                nearer_below = above and 2 * (net - instead) <= offsets[above - 1] + offsets[above]
+                plan.levels[start + at] = above - 1 if nearer_below else above
+        _count(plan, demand, user, 1.0)
+
+
+@kernel
+def _best(nets: np.ndarray, count: int) -> np.ndarray:
+    """Where the highest nets are, highest first: up to `count`, and only those above 0."""
+    best, length = np.empty(min(count, len(nets)) + 1, np.int64), 0
+    for at, net in enumerate(nets):
+        if net > 0:
+            to = length
+            while to and net > nets[best[to - 1]]:
+                best[to], to = best[to - 1], to - 1
+            best[to], length = at, min(length + 1, count)
+    return best[:length]
+
+
+@kernel
+def _count(plan: EvenPlan, demand: Demand, user: int, sign: float) -> None:
+    starts, stops, services, _ = plan.expected
+    demand.sums[WAITING] += sign * plan.chances[user]
+    for at in range(starts[user], stops[user]):
+        if plan.levels[at] != NO_BID:
+            demand.waiting[services[at], plan.levels[at]] += sign * plan.chances[user]
+            if plan.holds[user]:
+                demand.held[services[at], plan.levels[at]] += sign * plan.holds[user]
+
+
+@kernel
+def _arrive(plan: EvenPlan, demand: Demand, users: np.ndarray) -> None:
+    for user in users:
+        demand.sums[ARRIVED] += 1
+        if user != UNPLANNED:
+            _count(plan, demand, user, -1.0)
+
+
+@kernel
+def _choose(
+    plan: EvenPlan, demand: Demand, services: np.ndarray, own_gains: np.ndarray
+) -> np.ndarray:
+    # The visitors still expected are shared out among the users who have yet to come.
+    ahead, waiting = max(plan.arrivals - demand.sums[ARRIVED], 0.0), demand.sums[WAITING]
+    scale = ahead / waiting if waiting > TINY * plan.arrivals else 0.0
+    nets = np.zeros(len(services))
+    for at, service in enumerate(services):
+        if demand.left[service] > 0:
+            nets[at] = own_gains[at] - _price(plan, demand, service, scale)
+    return np.sort(_best(nets, plan.top_n))
+
+
+@kernel
+def _price(plan: EvenPlan, demand: Demand, service: int, scale: float) -> float:
+    """Each level adds its height, times the chance that bids this high will take all the seats."""
+    price, bids, planned = 0.0, 0.0, plan.prices[service]
+    for level in range(len(plan.offsets) - 1, -1, -1):
+        top = planned + plan.offsets[level]
+        if top <= 0:
+            break
+        bids += scale * demand.waiting[service, level]
+        bids += max(1 - scale, 0.0) * demand.held[service, level]
+        if bids > TINY:
+            variance = bids * max(1 - scale * plan.certainty, 0.0) + (COUNT_ERROR * bids) ** 2
+            spare = LOGISTIC * (demand.left[service] - 0.5 - bids) / np.sqrt(variance)
+            if spare < 12:  # Beyond that, the chance is as good as none.
+                bottom = max(planned + plan.offsets[level - 1], 0.0) if level else 0.0
+                price += (top - bottom) / (1 + np.exp(spare))
+    return price
