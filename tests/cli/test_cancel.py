@@ -136,6 +136,16 @@ def test_a_wish_that_best_has_swapped_for_an_equal_one_is_not_charged(cli):
     assert (counted["service"], counted["wishes"], counted["seats"]) == ("x", 1, 1)
 
 
+def test_without_filling_even_passes_on_just_what_it_could_have_given(cli):
+    liking = {"closed": 2, "x": 2, "worse": 1}
+    scores = frame(*((user, *liked) for user in "ab" for liked in liking.items()))
+    organiser = Organiser(cli, scores, {"closed": 0, "x": 1, "worse": 1})
+    lists, lines = organiser.round("one", "--strategy", "even", "--fill", "none", "--top-n", 1)
+    (seated,), (other,) = lists, set("ab") - set(lists)
+    assert lines == {"closed": [other], "x": [other]}
+    assert rows(organiser.cancel(seated).out)[1:] == [(other, "gained", "x")]
+
+
 def test_it_says_whom_to_tell_and_a_repeat_changes_nothing(club):
     assert club.lists == {"Ann": ["x"], "Bo": ["y"]}
     assert club.lines == {"x": ["Bo"], "y": ["Cy"], "z": ["Cy"]}

@@ -117,6 +117,13 @@ def test_it_stays_small_with_many_groups_and_long_ids(page_of):
         assert rest in page.text
 
 
+def test_one_who_cancelled_their_only_round_is_accounted_for(page_of):
+    recommender = Recommender(alike("ab", "x"), 2, ledger="l")
+    recommender.recommend()
+    recommender.cancel("a")
+    assert "Left out: 1 person" in page_of().text
+
+
 def test_seats_for_all(page_of):
     Recommender(alike("ab", "x"), 2, ledger="l").serve("a", round_id="today")
     text = page_of().text

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.core.problem import NO_SERVICE, Ranked
+from fairseat.filling.lists import down_to_rank
 from fairseat.ids.lots import lots_of
 from fairseat.ids.matching import positions
 from fairseat.inputs.scores import Inputs
@@ -36,11 +37,8 @@ class Lines:
         starts = np.where(scored >= 0, scores.starts[scored], 0)
         stops = np.where(scored >= 0, scores.starts[scored + 1], 0)
         services = positions(ledger.services, scores.services.text).astype(np.int32)
-        self._ranked = self._eligible = Ranked(
-            starts, stops, services[scores.candidates], scores.values
-        )
-        if settings.get("fill") == "none":
-            self._eligible = self._ranked._replace(stops=np.minimum(stops, starts + width))
+        self._ranked = Ranked(starts, stops, services[scores.candidates], scores.values)
+        self._eligible = _eligible(self._ranked, ledger.strategy, settings.get("fill"), width)
 
         # By service, with one entry more for those that the ledger lacks, whose number is -1.
         self._free = np.zeros(len(ledger.services) + 1, np.int64)
@@ -136,6 +134,15 @@ class Lines:
 
 def nobody_waiting() -> pd.DataFrame:
     return pd.DataFrame(columns=["service", "place", "user"], dtype=str).astype({"place": int})
+
+
+def _eligible(ranked: Ranked, strategy: str | None, fill: str | None, top_n: int) -> Ranked:
+    """The candidates that the round itself could have given."""
+    if fill != "none":
+        return ranked
+    if strategy == EVEN:
+        return down_to_rank(ranked, top_n)
+    return ranked._replace(stops=np.minimum(ranked.stops, ranked.starts + top_n))
 
 
 def _as_one_number(users: np.ndarray, services: np.ndarray) -> np.ndarray:
