@@ -13,7 +13,7 @@ from fairseat.paper.report.page import Results, render_report
 from fairseat.paper.verdicts.judging import judge_claims, judge_readings
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
-from tests.support.made_up_runs import made_up, made_up_crossed, scale
+from tests.support.made_up_runs import made_up, made_up_crossed, scale, small_outcomes
 
 TEMPLATES = ROOT / "workflow/report"
 SETTINGS = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
@@ -32,7 +32,7 @@ def render():
             scale(all_readings, measure, factor, **where)
         tables = {path.stem: pd.DataFrame() for path in TEMPLATES.glob("*.rst")}
         tables |= dict.fromkeys(["summary", "overbooking"], pd.DataFrame())
-        tables["correction"] = correction
+        tables |= {"correction": correction, "outcomes": small_outcomes()}
         tables["datasets"] = pd.DataFrame({"dataset": real, "rmse": rmse, "rmse_global_mean": 1.1})
         results = Results(
             judge_claims(runs), judge_readings(all_readings), tables, FIGURES, None, {}
@@ -79,6 +79,16 @@ def test_own_data_is_shown_apart_and_changes_no_verdict(render):
     assert "F-FAST loses little quality: not as in the paper" in words(page, "own")
     assert re.findall(r"On (\w+), the predictor is worse", words(page, "data")) == ["mine"]
     assert "predictor is worse" in words(page, "answer")
+
+
+def test_outcomes_has_its_section_and_its_answer_in_the_opening(render):
+    page = render()
+    answer = words(page, "outcomes").partition("equal lists? ")[2].partition(" We count")[0]
+    assert answer.startswith("mine (your own data): ")
+    assert answer in words(page, "answer")
+    assert f"{small_outcomes()['satisfaction'].iloc[-1]:.3f}" in words(page, "outcomes")
+    assert "<even>" in words(page, "outcomes")
+    assert "<even>" not in page
 
 
 def test_supplied_data_is_disclosed_and_settings_stay_text(render):

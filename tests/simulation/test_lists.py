@@ -5,8 +5,9 @@ import pytest
 
 from fairseat import InputError, Problem, Recommender, simulate
 from fairseat.core.problem import wishes_of
-from fairseat.simulation.lists import BY_HAND, Tally, play_lists, ranked_of
+from fairseat.simulation.lists import BY_HAND, Tally, play_lists
 from fairseat.simulation.rounds import attendance
+from fairseat.simulation.rows import ranked_of
 from fairseat.strategies import NAMES
 from tests.support.cases import frame, random_problem
 from tests.support.satisfaction import satisfaction_of

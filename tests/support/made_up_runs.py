@@ -1,8 +1,16 @@
-"""Made-up runs in which every claim holds."""
+"""Made-up runs in which every claim holds, and a small real table of `outcomes`."""
+
+from functools import cache
 
 import numpy as np
 
+from fairseat.bound.satisfaction import satisfaction_bounds
+from fairseat.core.problem import Problem, wishes_of
 from fairseat.paper.experiments import design, readings
+from fairseat.paper.experiments.outcome_table import tabulate_outcomes
+from fairseat.paper.experiments.outcomes import run_outcomes
+from fairseat.simulation.rows import ranked_of
+from tests.support.cases import random_problem
 
 SETTINGS = {"top_n": 5, "top_n_values": [5, 10, 20], "active_shares": [0.4, 0.8]}
 QUALITY = {"ilp": 100, "greedy": 100, "random": 78, "f-fast": 93, "d-fast": 94, "fast-plus": 97}
@@ -54,3 +62,22 @@ def scale(runs, measure, factor, at=np.s_[:], **where):
                 values = measures[measure]
                 values[at] = 1e-8 if factor is None else values[at] * factor
     return runs
+
+
+@cache
+def small_outcomes(seats=None):
+    """With `seats`, every service has that many, and there are no groups."""
+    problem, groups = random_problem(1), ["odd", "<even>"] * 15
+    if seats is not None:
+        problem, groups = Problem(problem.services, problem.scores, [seats] * 8, 3), None
+    ranked, wishes = ranked_of(problem.services, problem.scores), wishes_of(problem)
+    runs = [
+        run
+        for way in design.OUTCOME_WAYS
+        for run in run_outcomes([(ranked, wishes)], way, 4, groups)
+    ]
+    mean, worst = satisfaction_bounds(ranked, problem.capacities, 3)
+    runs.append(
+        {"strategy": "bounds", "fill": "", "satisfaction": mean, "satisfaction_worst_tenth": worst}
+    )
+    return tabulate_outcomes({"dataset": "mine"} | run for run in runs)

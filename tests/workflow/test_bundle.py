@@ -25,6 +25,7 @@ def test_the_bundle_holds_nothing_private_and_matches_its_manifest(run):
         for secret in (MARK, str(run.folder), f"{ROOT}/", sys.prefix, run.zenodo.url):
             assert secret.encode() not in name.encode() + data, name
     assert under(files, "recorded/data") == under(files, "recorded/data/synthetic-") != set()
+    assert {"recorded/tables/outcomes.csv", "recorded/figures/outcomes.png"} <= set(files)
     del files["ro-crate-metadata.json"]
     manifest = dict(
         line.split("  ")[::-1] for line in files.pop("SHA256SUMS").decode().splitlines()

@@ -12,7 +12,7 @@ from tests.workflow.commands import MARK, SMALL, configure, module, snakemake
 pytestmark = pytest.mark.xdist_group("workflow")
 
 FIGURES = ["real", "conflict", "top_n", "dynamics", "newcomer", "tradeoff", "sensitivity"]
-FIGURES += ["readings", "refits", "arrivals"]
+FIGURES += ["readings", "outcomes", "refits", "arrivals"]
 
 
 def table(run, name):
@@ -42,6 +42,24 @@ def test_a_table_and_an_archive_of_the_same_ratings_agree(run):
         .reset_index(drop=True)
         .equals(rounds.loc["yelp-phoenix"].reset_index(drop=True))
     )
+
+
+def test_outcomes_has_every_way_on_every_data_set_and_stays_out_of_the_papers_results(run):
+    outcomes = table(run, "outcomes")
+    by_dataset = outcomes.groupby("dataset", sort=False)
+    assert dict(by_dataset["seeds"].max()) == {
+        **dict.fromkeys(["insteval", "yelp-phoenix", "mine"], 1),
+        "synthetic-signups": 2,
+    }
+    assert set(by_dataset.size()) == {10}
+    for measure in ("satisfaction", "satisfaction_worst_tenth"):
+        bounds = outcomes.query("strategy == 'bounds'").set_index("dataset")[measure]
+        assert (outcomes[measure] <= outcomes["dataset"].map(bounds) + 1e-6).all()
+    groups = by_dataset["lowest_group"].first()
+    assert groups["insteval"].startswith("semester ")
+    assert groups["mine"] in ("the most active", "the rest")
+    for name in ("rounds", "summary", "sensitivity"):
+        assert "even" not in set(table(run, name)["strategy"])
 
 
 def test_the_report_stands_alone_and_opens_on_the_verdicts(run):

@@ -68,6 +68,21 @@ def test_a_capacity_setting_does_not_refit(folder):
     assert under(written, "runs") == under(written, "runs/mine") != set()
 
 
+def test_more_seeds_for_whole_lists_rerun_those_on_real_data_alone(folder, everything):
+    written = rerun(folder, "--config", "list_seeds=2")
+    signups = under(everything, "outcomes/synthetic-signups")
+    assert under(written, "outcomes") == under(everything, "outcomes") - signups != set()
+    assert not under(written, ("data", "runs", "readings", "sensitivity", "refits"))
+
+
+def test_editing_even_reruns_none_of_the_papers_simulations(folder, everything, project):
+    with (project / "src/fairseat/strategies/even/weights.py").open("a") as source:
+        source.write("EDITED = True\n")
+    written = would_write(folder, project)
+    assert "outcomes/insteval/even.json" in written
+    assert not under(written, ("data", "runs", "readings", "sensitivity", "refits", "overbooking"))
+
+
 def test_another_city_neither_downloads_nor_reads_again(folder):
     written = rerun(folder, "--config", "cities=[Phoenix,Toronto]")
     assert under(written, "yelp") == {"yelp/cities/yelp-toronto.json"}

@@ -11,7 +11,11 @@ from fairseat.snakemake_support.job import read_json
 
 # Figures that need only one table, and that table.
 DRAWN_FROM_TABLE = dict(
-    tradeoff="summary", sensitivity="sensitivity", refits="refits", arrivals="arrivals"
+    tradeoff="summary",
+    sensitivity="sensitivity",
+    outcomes="outcomes",
+    refits="refits",
+    arrivals="arrivals",
 )
 FIGURES = ["readings", *design.EXPERIMENTS, *DRAWN_FROM_TABLE]
 TABLES = {
@@ -19,7 +23,7 @@ TABLES = {
     for name in [
         *("verdicts", "claims", "measurements", "readings", "correction"),
         *("rounds", "datasets", "summary", "convergence", "sensitivity", "overbooking"),
-        *("refits", "arrivals"),
+        *("outcomes", "refits", "arrivals"),
         *(["filters"] if settings["yelp_source"] else []),
     ]
 }
@@ -74,7 +78,28 @@ def reading_for(experiment, strategy):
 
 
 def rounds_of(wildcards):
+    if wildcards.dataset == design.SIGNUPS:
+        return design.SIGNUP_ROUNDS
     return settings["rounds"]["synthetic" if wildcards.dataset in design.SYNTHETIC else "real"]
+
+
+def top_n_of(wildcards):
+    return design.SIGNUP_TOP_N if wildcards.dataset == design.SIGNUPS else settings["top_n"]
+
+
+def list_seeds_of(wildcards):
+    """Whole lists are slow on real data, and quick on the sign-ups."""
+    most = settings["seeds" if wildcards.dataset == design.SIGNUPS else "list_seeds"]
+    return min(most, settings["seeds"])
+
+
+def groups_of(wildcards):
+    rated = wildcards.dataset not in (design.SIGNUPS, *settings.scores)
+    return rules.group_users.output[0] if rated else []
+
+
+def strategies_behind(wildcards):
+    return list({wildcards.way} & set(strategies.REGISTER))
 
 
 def attendance_of(wildcards):

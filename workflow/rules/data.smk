@@ -84,7 +84,7 @@ rule draw_capacities:
     log:
         "results/logs/capacities/{dataset}.log",
     wildcard_constraints:
-        dataset=f"(?!(?:{one_of(GENERATED)})/)[^/]+",
+        dataset=f"(?!(?:{one_of([*GENERATED, design.SIGNUPS])})/)[^/]+",
     params:
         seeds=settings["seeds"],
         capacity=lambda wildcards: settings.capacity(wildcards.dataset),

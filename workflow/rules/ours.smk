@@ -62,7 +62,7 @@ rule simulate_arrivals:
         seeds=settings["seeds"],
         top_n=settings["top_n"],
         rounds=settings["rounds"]["real"],
-        strategies=lambda wildcards: list({wildcards.way} & set(strategies.REGISTER)),
+        strategies=strategies_behind,
     script:
         "../scripts/simulate_arrivals.py"
 

@@ -30,6 +30,7 @@ rule build_bundle:
         figure_files(FIGURES),
         rules.write_report.output,
         expand(rules.generate_synthetic.output, dataset=GENERATED),
+        expand(rules.generate_signups.output, dataset=design.SIGNUPS),
     output:
         "results/archive/fairseat-reproduction.zip",
     log:

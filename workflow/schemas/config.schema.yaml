@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 required:
   [yelp_source, cities, city_aliases, ratings, scores, filter, capacity, datasets, prediction,
-   reading, seeds, top_n, top_n_values, active_shares, rounds, sensitivity, refits,
+   reading, seeds, top_n, top_n_values, active_shares, rounds, sensitivity, list_seeds, refits,
    arrival_capacities, figures, zenodo]
 properties:
   yelp_source: { type: [string, "null"], minLength: 1 }
@@ -78,6 +78,7 @@ properties:
       synthetic: { $ref: "#/$defs/count" }
       after_joining: { $ref: "#/$defs/count" }
   sensitivity: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/capacity" } }
+  list_seeds: { $ref: "#/$defs/count" }
   refits: { type: integer, minimum: 2 }
   arrival_capacities:
     type: array

@@ -21,7 +21,8 @@ from fairseat.strategies.even.matching import match
 # Steps end once shares that meet every constraint come this close to the bound.
 TOLERANCE = 1e-3
 RUN_LENGTH = 50
-MOST_RUNS = 20
+# Or else after as many runs as this many candidates in all allow, within these limits.
+CANDIDATES, FEWEST_RUNS, MOST_RUNS = 3_000_000, 20, 400
 STEP_SIZE = 5.0
 
 
@@ -68,7 +69,7 @@ def _bound(market: _Market, worst: int) -> float:
     backward, pushed = (matrix @ sparse.diags_array(primal_steps)).T, primal_steps * rewards
 
     primal, dual, bound = np.zeros(len(rewards)), np.zeros(len(limits)), 1.0
-    for _ in range(MOST_RUNS):
+    for _ in range(np.clip(CANDIDATES // len(market.gains), FEWEST_RUNS, MOST_RUNS)):
         first_primal, first_dual = primal, dual
         for step in range(1, RUN_LENGTH + 1):
             new_primal = np.clip(primal + pushed - backward @ dual, 0, ceilings)

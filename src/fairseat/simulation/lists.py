@@ -12,7 +12,7 @@ import numpy as np
 
 from fairseat.core import metrics
 from fairseat.core.counts import Counts
-from fairseat.core.problem import NO_SERVICE, Ranked, Wishes
+from fairseat.core.problem import Ranked, Wishes
 from fairseat.core.satisfaction import satisfaction, worst_tenth
 from fairseat.core.seeding import stream
 from fairseat.filling.lists import granted_by
@@ -60,13 +60,6 @@ class Tally:
         if not len(means):
             return np.nan, np.nan, 0
         return float(means.mean()), worst_tenth(means), int(self.without.max())
-
-
-def ranked_of(services: np.ndarray, scores: np.ndarray) -> Ranked:
-    """From users x candidates, where a shorter list ends in `NO_SERVICE`."""
-    starts = np.arange(len(services)) * services.shape[1]
-    stops = starts + (services != NO_SERVICE).sum(axis=1)
-    return Ranked(starts, stops, services.ravel(), scores.ravel())
 
 
 def play_lists(

@@ -17,6 +17,7 @@ from fairseat.core.round import Round, Strategy
 from fairseat.core.seeding import stream
 from fairseat.defaults import DEFAULT_FILL, FILLS
 from fairseat.errors import InputError, require_choice, require_whole
+from fairseat.simulation.rows import ranked_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +61,7 @@ def simulate(
     else:
         # By name, or the workflow would rerun the paper's simulations when `even` changes.
         lists = import_module("fairseat.simulation.lists")
-        ranked = lists.ranked_of(problem.services, problem.scores)
+        ranked = ranked_of(problem.services, problem.scores)
         played = lists.play_lists(ranked, wishes, strategy, fill or DEFAULT_FILL, present, seed)
         rows = list(lists.measure_rounds(played, lists.Tally(len(wishes.services))))
     columns = ["quality", "fairness_variance", *(["satisfaction", "worst_tenth"] if fill else [])]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from fairseat.paper.datasets.yelp.names import PREFIX
 from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
-from fairseat.strategies import REGISTER, label
+from fairseat.strategies import EVEN, REGISTER, label
 
 STAND_IN = "insteval"
 SYNTHETIC = ("synthetic-1", "synthetic-2", "synthetic-3", "synthetic-4")
@@ -30,6 +30,24 @@ ONE_AT_A_TIME = {
 }
 OURS = [name for name, entry in REGISTER.items() if not entry.from_paper]
 ARRIVAL_STRATEGIES = (*ONE_AT_A_TIME, "greedy", "f-fast", *OURS)
+
+# Our experiment `outcomes` also runs on generated sign-ups, with these settings.
+SIGNUPS, SIGNUP_TOP_N, SIGNUP_ROUNDS = "synthetic-signups", 1, 20
+WHOLE_LISTS = {
+    "random-order": "Random order",
+    "fewest-seats": "Fewest seats first",
+    EVEN: "Even (ours)",
+}
+OUTCOME_WAYS = ("random", "f-fast", *OURS, *WHOLE_LISTS)
+BOUNDS = "bounds"  # its table's row for what no way can pass
+HONEST = "honest"
+TACTICS = {
+    "top_only": "listing only the top N",
+    "half": "listing only the better half",
+    "stretch": "stretching the scores",
+    "flatten": "scoring everything alike",
+    HONEST: "staying honest",
+}
 
 
 class Case(NamedTuple):
@@ -78,13 +96,20 @@ def counts_for_paper(dataset: str, present: Collection[str]) -> bool:
 def dataset_label(dataset: str) -> str:
     if dataset == STAND_IN:
         return "InstEval (stand-in for Yelp)"
+    if dataset == SIGNUPS:
+        return "Generated sign-ups"
     if not is_own(dataset):
         return dataset
     return f"{dataset} ({'not in the paper' if dataset.startswith(PREFIX) else 'your own data'})"
 
 
 def strategy_label(name: str) -> str:
-    return ONE_AT_A_TIME.get(name) or label(name)
+    return (ONE_AT_A_TIME | WHOLE_LISTS | {BOUNDS: "Bounds"}).get(name) or label(name)
+
+
+def way_label(strategy: str, fill: object) -> str:
+    """A table has no text as the fill of a way that chooses whole lists."""
+    return strategy_label(strategy) + (f", {fill}" if isinstance(fill, str) and fill else "")
 
 
 def rule_label(rule: dict[str, Any]) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairseat.core.problem import NO_SERVICE, Wishes
+from fairseat.core.problem import NO_SERVICE, Ranked, Wishes
 from fairseat.errors import InputError
+from fairseat.simulation.rows import ranked_of
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +23,17 @@ def load_wishes(candidates: str, capacities: np.ndarray, top_n: int) -> Iterator
         services, scores = (arrays[name][:, :, :top_n].copy() for name in ("services", "scores"))
     for arrays in zip(services, scores, capacities, strict=True):
         yield Wishes(*arrays)
+
+
+def load_lists(
+    candidates: str, capacities: np.ndarray, top_n: int
+) -> Iterator[tuple[Ranked, Wishes]]:
+    """All candidates beside the wishes, for as many seeds as `capacities` has."""
+    with np.load(candidates) as arrays:
+        by_seed = zip(capacities, arrays["services"], arrays["scores"], strict=False)
+    for seats, services, scores in by_seed:
+        wishes = Wishes(services[:, :top_n].copy(), scores[:, :top_n].copy(), seats)
+        yield ranked_of(services, scores), wishes
 
 
 def save_attendance(path: str, by_share: dict[float, np.ndarray]) -> None:

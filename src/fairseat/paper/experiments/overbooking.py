@@ -6,8 +6,7 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from fairseat.core.problem import NO_SERVICE, Ranked
-from fairseat.paper.experiments.inputs import load_wishes
+from fairseat.paper.experiments.inputs import load_lists
 from fairseat.simulation.fills import FillTrial
 from fairseat.simulation.rounds import attendance, play
 
@@ -28,20 +27,10 @@ def measure_overbooking(
 
 
 def _rounds(candidates: str, capacities: np.ndarray, top_n: int, rounds: int) -> Iterator[dict]:
-    with np.load(candidates) as arrays:
-        all_services, all_scores = arrays["services"], arrays["scores"]
     sampled = {ceil(rounds * step / BEST_ROUNDS) for step in range(1, BEST_ROUNDS + 1)}
-    for seed, wishes in enumerate(load_wishes(candidates, capacities, top_n)):
-        services = all_services[seed]
-        starts = np.arange(len(services)) * services.shape[1]
-        ranked = Ranked(
-            starts,
-            starts + (services != NO_SERVICE).sum(axis=1),
-            services.ravel(),
-            all_scores[seed].ravel(),
-        )
+    for seed, (ranked, wishes) in enumerate(load_lists(candidates, capacities, top_n)):
         trials = [FillTrial(ranked, wishes.capacities, fill) for fill in FILLS]
-        present = attendance(len(services), 1, rounds, seed)
+        present = attendance(len(wishes.services), 1, rounds, seed)
         for number, outcome in enumerate(play(wishes, STRATEGY, present, seed), 1):
             for trial in trials:
                 if trial.fill != "best" or number in sampled:

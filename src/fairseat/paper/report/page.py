@@ -14,7 +14,7 @@ import yaml
 from fairseat import __version__
 from fairseat.paper.datasets import synthetic
 from fairseat.paper.experiments import correction, design, readings
-from fairseat.paper.report import answer
+from fairseat.paper.report import answer, outcomes
 from fairseat.paper.verdicts.checks import listed, show
 from fairseat.paper.verdicts.claims import D_FAST_IS_BETTER, FIRST_RULE
 from fairseat.paper.verdicts.judging import Judgement
@@ -60,6 +60,12 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
         verdict_line=answer.verdict_line(claims),
         opening=answer.opening(cards, reading),
         data_note=answer.data_note(list(results.tables["datasets"]["dataset"]), settings),
+        equal_lists={
+            "answer": outcomes.answer(results.tables["outcomes"]),
+            "findings": outcomes.findings(results.tables["outcomes"]),
+            "enough": outcomes.EQUAL_ENOUGH,
+        },
+        tactics=design.TACTICS,
         cards=cards,
         judgements=results.judgements,
         d_fast=next(one for one in claims if one.claim == D_FAST_IS_BETTER),

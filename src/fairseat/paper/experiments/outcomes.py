@@ -1,0 +1,76 @@
+"""Our experiment: how evenly whole lists are spread over the users, under each way to choose."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from fairseat.core.problem import Ranked, Wishes
+from fairseat.core.satisfaction import worst_tenth
+from fairseat.defaults import DEFAULT_FILL
+from fairseat.paper.experiments.gaming import measure_gains
+from fairseat.paper.experiments.groups import most_active
+from fairseat.paper.experiments.tables import LAST_ROUNDS
+from fairseat.simulation.lists import Lists, Tally, play_lists
+from fairseat.simulation.rounds import attendance
+from fairseat.strategies import REGISTER
+
+FILLS = ("safe", "best")
+PERCENTILES = {"lowest": 0, "p10": 10, "median": 50, "p90": 90, "highest": 100}
+
+
+def run_outcomes(
+    by_seed: Iterable[tuple[Ranked, Wishes]], way: str, rounds: int, groups: list[str] | None
+) -> Iterator[dict[str, Any]]:
+    """A row for each seed and fill. Without `groups`, the most active have the longest lists."""
+    for seed, (ranked, wishes) in enumerate(by_seed):
+        lengths = ranked.stops - ranked.starts
+        labels = np.array(groups or most_active(lengths))[lengths > 0]
+        # A way that chooses whole lists leaves nothing to fill.
+        for fill in FILLS if way in REGISTER else [DEFAULT_FILL]:
+            present = attendance(len(lengths), 1, rounds, seed)
+            played = play_lists(ranked, wishes, way, fill, present, seed)
+            received, measures = _measure(ranked, wishes, played)
+            measures["groups"] = {one: received[labels == one].mean() for one in np.unique(labels)}
+            if fill == DEFAULT_FILL:  # `best` is too slow to be played again.
+                measures |= measure_gains(ranked, wishes, way, rounds, seed, received)
+            yield {"strategy": way, "fill": fill if way in REGISTER else ""} | measures
+
+
+def _measure(
+    ranked: Ranked, wishes: Wishes, played: Iterable[Lists]
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """The satisfaction of each user who has a candidate, and the measures of the whole run."""
+    users, variances = len(ranked.starts), []
+    tally, worth, firsts = Tally(users), np.zeros(users), np.zeros(users)
+    for lists in played:
+        tally.add(lists)
+        worth += (wishes.worth * lists.outcome.granted).sum(axis=1)
+        best = lists.places[:, 0]
+        firsts += (best >= 0) & (ranked.scores[best] == wishes.scores[:, 0])
+        variances.append(lists.outcome.fairness_variance)
+    rounds, counted, received = len(variances), tally.rounds > 0, tally.satisfaction()
+    quality = worth[counted] / rounds / wishes.worth[counted].sum(axis=1)
+    return received, {
+        **_spread("satisfaction", received),
+        **_spread("quality_share", quality),
+        "fewest_places": tally.places[counted].min() / rounds,
+        "most_without": tally.without.max() / rounds,
+        "quality": worth.sum() / rounds,
+        "fairness_variance": np.mean(variances[-LAST_ROUNDS:]),
+        "first_choices": firsts[counted].mean() / rounds,
+        "never_first": (firsts[counted] == 0).mean(),
+    }
+
+
+def _spread(name: str, by_user: np.ndarray) -> dict[str, float]:
+    parts = {part: np.percentile(by_user, at) for part, at in PERCENTILES.items()}
+    parts |= {"worst_tenth": worst_tenth(by_user), "gini": gini(by_user)}
+    return {name: by_user.mean()} | {f"{name}_{part}": value for part, value in parts.items()}
+
+
+def gini(values: np.ndarray) -> float:
+    """Half the mean difference between two users, over the mean. 0 if all have the same."""
+    count, total = len(values), values.sum()
+    weights = 2 * np.arange(count) - count + 1
+    return max(float(weights @ np.sort(values) / count / total), 0.0) if total else 0.0

@@ -1,0 +1,83 @@
+# Our experiment on whole lists: does Top-N Fairness give users equal ones?
+
+
+rule generate_signups:
+    output:
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
+    log:
+        "results/logs/generate/{dataset}.log",
+    wildcard_constraints:
+        dataset=design.SIGNUPS,
+    params:
+        seeds=settings["seeds"],
+    script:
+        "../scripts/generate_signups.py"
+
+
+rule group_users:
+    input:
+        "results/data/{dataset}/ratings.parquet",
+    output:
+        "results/data/{dataset}/groups.json",
+    log:
+        "results/logs/group_users/{dataset}.log",
+    script:
+        "../scripts/group_users.py"
+
+
+rule simulate_outcomes:
+    input:
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
+        groups=groups_of,
+    output:
+        "results/outcomes/{dataset}/{way}.json",
+    log:
+        "results/logs/outcomes/{dataset}/{way}.log",
+    wildcard_constraints:
+        way=one_of(design.OUTCOME_WAYS),
+    priority: 1
+    resources:
+        mem_mb=2000,
+    params:
+        seeds=list_seeds_of,
+        top_n=top_n_of,
+        rounds=rounds_of,
+        strategies=strategies_behind,
+    script:
+        "../scripts/simulate_outcomes.py"
+
+
+rule solve_satisfaction_bounds:
+    input:
+        candidates=CANDIDATES,
+        capacities=CAPACITIES,
+    output:
+        f"results/outcomes/{{dataset}}/{design.BOUNDS}.json",
+    log:
+        f"results/logs/outcomes/{{dataset}}/{design.BOUNDS}.log",
+    resources:
+        mem_mb=2000,
+    params:
+        seeds=list_seeds_of,
+        top_n=top_n_of,
+        strategies=[],
+    script:
+        "../scripts/solve_satisfaction_bounds.py"
+
+
+rule tabulate_outcomes:
+    """How evenly each way of choosing lists spreads them over users and groups, and at what cost."""
+    input:
+        lambda _: expand(
+            rules.simulate_outcomes.output,
+            dataset=[*real_datasets(), design.SIGNUPS],
+            way=[*design.OUTCOME_WAYS, design.BOUNDS],
+        ),
+    output:
+        report(TABLES["outcomes"], category="Tables"),
+    log:
+        "results/logs/tabulate_outcomes.log",
+    script:
+        "../scripts/tabulate_outcomes.py"
