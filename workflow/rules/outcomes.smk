@@ -22,6 +22,8 @@ rule group_users:
         "results/data/{dataset}/groups.json",
     log:
         "results/logs/group_users/{dataset}.log",
+    params:
+        by_semester=lambda wildcards: wildcards.dataset == design.STAND_IN,
     script:
         "../scripts/group_users.py"
 
