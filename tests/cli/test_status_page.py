@@ -124,6 +124,14 @@ def test_one_who_cancelled_their_only_round_is_accounted_for(page_of):
     assert "Left out: 1 person" in page_of().text
 
 
+def test_it_suggests_even_only_where_another_strategy_is_known_to_be_in_use(page_of):
+    Recommender(alike("abc", "x"), 1, ledger="l").recommend()
+    assert "called “even”" in page_of().text
+    site = Recommender(alike("abc", "x"), 1, "even", ledger="l")
+    site.serve("a", round_id="today")
+    assert "called “even”" not in page_of().text
+
+
 def test_seats_for_all(page_of):
     Recommender(alike("ab", "x"), 2, ledger="l").serve("a", round_id="today")
     text = page_of().text

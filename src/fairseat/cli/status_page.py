@@ -39,7 +39,8 @@ def render(view: View, traits: Traits) -> str:
         still_open=bool(view.open_rounds),
         users=np.count_nonzero(counts.attended),
         top_n=counts.top_n,
-        evens_out=ledger.strategy == EVEN,
+        # The ledger does not know by which strategy a round was served.
+        evens_out=None if ledger.served else ledger.strategy == EVEN,
         satisfaction=_satisfaction(ledger),
         has_groups=traits.groups is not None,
         groups=status.spread_by_group(ledger, traits),
