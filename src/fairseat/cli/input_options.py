@@ -46,7 +46,8 @@ def add_reading_options(parser: ArgumentParser, *tables: str) -> None:
         default=[],
         metavar="[TABLE.]ROLE=NAME_OR_NUMBER",
         help="the column, counted from 1, for user, service, score, rank, capacity, group or "
-        "priority; such as score=pred or capacities.service=2; may be repeated",
+        "priority; such as score=pred, capacities.service=2, or user=2+3 for an id of two columns; "
+        "may be repeated",
     )
     if "scores" in tables:
         add("--ranks", action="store_true", help="the scores are ranks, where 1 is best")

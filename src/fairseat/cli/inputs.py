@@ -59,11 +59,18 @@ def _check(arguments: Namespace) -> None:
 
 
 def options_for(arguments: Namespace, table: str) -> dict[str, Any]:
+    columns = {role: column for of, role, column in arguments.column if of == table}
+    sheets, scores = dict(arguments.sheet), getattr(arguments, "scores", None)
+    if table in ("groups", "priorities") and getattr(arguments, table) == scores:
+        # The form's export holds these too, so the same columns say who answered.
+        for of, role, column in arguments.column:
+            if (of, role) == ("scores", "user") and "+" in str(column) and table not in sheets:
+                columns.setdefault(role, column)
     return {
         "encoding": arguments.encoding,
         "decimal": arguments.decimal,
-        "columns": {role: column for of, role, column in arguments.column if of == table},
+        "columns": columns,
         "header": dict(arguments.header).get(table),
-        "sheet": dict(arguments.sheet).get(table),
+        "sheet": sheets.get(table),
         "caller": "command",
     }

@@ -19,6 +19,7 @@ from fairseat.ids.text import Ids, as_arrow, as_text
 from fairseat.inputs.capacities import CapacitySource
 from fairseat.inputs.ranking import rank, top
 from fairseat.tables.frames import frame_rows, has_just, is_table
+from fairseat.tables.grid import NoFit
 from fairseat.tables.layout import SCORES, USERS, ServiceFinder, Wanted, no_services
 from fairseat.tables.options import Options
 from fairseat.tables.read import read_rows
@@ -89,12 +90,11 @@ def rank_scores(given: Any, capacities: CapacitySource | None = None, **options:
         if isinstance(given, str | os.PathLike):
             return read_scores(Path(given), services, **{"caller": "python"} | options)
         return _ranked(*frame_rows(given, SCORES, services=services))
-    except InputError as error:
-        if not (capacities and capacities.failure):
+    except NoFit as error:
+        if not (failure := capacities and capacities.failure):
             raise
         raise InputError(
-            f"{capacities.failure}. Without the services that it names, the scores could not be "
-            f"read either: {error}"
+            f"{error}. The capacities, which name the services, could not be read either: {failure}"
         ) from None
 
 

@@ -70,7 +70,7 @@ def frame_rows(
     try:
         interpretation = interpretation if chosen else interpret(named, wanted)
     except NoFit as error:
-        raise InputError(f"{expected}, or their like. {error}") from None
+        raise NoFit(f"{expected}, or their like. {error}") from None
     rows, own = read_as(interpretation, wanted), {}
     for role, ids in rows.ids.items():
         if role in interpretation.columns:

@@ -9,7 +9,7 @@ OWN_ROLES = ("capacity", "group", "priority")  # Each is in one table, which nee
 
 # Python's functions take no options: the caller reads the table as they like, and changes that.
 IN_PYTHON = {
-    "ranks": "a column named 'rank'",
+    "ranks": "a table of user, service and rank",
     "skip_missing": "dropna() or drop_nulls()",
     "shape": "a table of user, service and score",
 }

@@ -3,7 +3,7 @@
 from fairseat.errors import InputError, name_some
 from fairseat.tables.grid import Grid
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.inference.column_names import ROW_LABELS, Distance, is_id, plain
+from fairseat.tables.inference.column_names import ROW_LABELS, Distance, distance, is_id, plain
 from fairseat.tables.inference.roles import chosen_columns, column_distance, distances
 from fairseat.tables.layout import GROUPS, ID_ROLES, PRIORITIES, RATINGS, Interpretation, Wanted
 
@@ -18,7 +18,9 @@ def roles_by_name(grid: Grid, wanted: Wanted, among: list[int]) -> Interpretatio
             (judge.settle_id if len(wanted.ids) > 1 else judge.settle_only_id)(role)
     rest = [at for at in judge.free() if not ROW_LABELS.fullmatch(grid.names[at])]
     if wanted.layout in (GROUPS, PRIORITIES) and list(judge.columns) == ["user"] and len(rest) == 1:
-        judge.columns[wanted.layout.required[-1]] = rest[0]
+        other = "priority" if wanted.layout == GROUPS else "group"
+        if distance(grid.names[rest[0]], other) > Distance.SUREST:
+            judge.columns[wanted.layout.required[-1]] = rest[0]
     for role in wanted.layout.optional:
         if role not in judge.columns and (near := judge.fitting(role)):
             judge.columns[role] = next(iter(near))
@@ -87,7 +89,7 @@ class _Judge:
         ranks = {
             at: best
             for at, best in self.fitting("rank").items()
-            if not cell_kinds.words(self.samples[at]) or cell_kinds.ordinals(self.samples[at])
+            if cell_kinds.values(self.samples[at])
         }
         if ranks and (self.ranks or not near):
             self.columns["score"], self.ranks = self.best("rank", ranks), True

@@ -82,6 +82,11 @@ def ordinals(cells: Sequence[str]) -> bool:
     return mostly(is_choice, cells)
 
 
+def values(cells: Sequence[str]) -> bool:
+    """What may be scores or ranks."""
+    return not words(cells) or ordinals(cells)
+
+
 def distinct(cells: Sequence[object]) -> bool:
     return len(set(cells)) == len(cells)
 

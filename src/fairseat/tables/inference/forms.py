@@ -35,6 +35,9 @@ def as_choices(
         at: grid.columns[at]
         for at in (range(len(grid.columns)) if said else judged)
         if at != chosen.get("user") and not grid.columns[at].listed
+        if said
+        or at not in services.headed
+        or (at in services.holding and not asks_for_order(grid.names[at]))
     }
     ranks = {at: ordinal(one.name) or 0 for at, one in free.items() if is_choice(one.name)}
     scores = {rank: at for at, rank in _numbered(free, "score").items() if at not in ranks}
@@ -45,13 +48,18 @@ def as_choices(
         ranks = {}
     named = len(ranks) > 1 or any("choice" in words(free[at].name) for at in ranks)
     holding = [at for at in services.holding if at in free]
-    if not (said or named or (services.piece and holding) or len(holding) > 1):
+    evident = len(holding) > (not services.piece) and len(services.headed) < 2
+    if not (said or named or evident):
         return None
     ranks = {chosen["service"]: 1} if "service" in chosen else _with_services(free, ranks, holding)
     found = Interpretation(grid, "choices", {}, piece=services.piece, by_name=said or grid.named)
     others = [at for at in free if at not in ranks and at not in scores.values()]
     has_user = settle_user(found, wanted, others, form=True)
-    if not (said or named or (has_user and (grid.named or len(others) == 1))):
+    once = has_user and cell_kinds.varied(grid.samples[found.columns["user"]])
+    scored = (
+        any(fits(grid.names[at], "score", "rank") for at in others) if grid.named else others[1:]
+    )
+    if not (said or named) and (not has_user or (scored and not (once and grid.named))):
         return None
     if not ranks:
         user = found.columns.setdefault("user", 0)

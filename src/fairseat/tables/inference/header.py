@@ -203,6 +203,7 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
         return True, True
     named = [cell for cell in row if any(_names_exactly(cell, role) for role in column_names.NAMES)]
     empty = not any(map(any, below))
+    named += filter(column_names.is_choice, row)
     if (row[0] in named or len(named) > 1 or empty) and not cell_kinds.missing(row[-1]):
         return True, True
     services = wanted.services(cells := [cell for column in below for cell in column])

@@ -12,10 +12,11 @@ from fairseat.tables.inference.roles import (
     column_distance,
     distances,
     is_time,
+    none_for,
     rows_name,
     says_whose,
 )
-from fairseat.tables.inference.services import Services, divisions
+from fairseat.tables.inference.services import Headed, Services, divisions
 from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 
@@ -25,65 +26,70 @@ ID_WITHIN = 6  # The rows' ids are in one of so many first columns, or in the la
 FEW = 20  # columns, which speak for all of a matrix
 
 
-def as_named_matrix(
+def as_matrix(
     grid: Grid, wanted: Wanted, judged: list[int], services: Services
 ) -> Interpretation | None:
-    """A matrix of the columns whose headers have capacities."""
     said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
-    if not services.names or said == "transposed" or chosen.keys() - {"user"}:
+    if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids)):
         return None
-    turned = grid.names[0] not in services.names and _has_services_in_rows(grid, chosen)
-    if not said and (
-        column_names.made_up(grid.names) or (turned and grid.names[-1] not in services.names)
-    ):
-        return None
-    valued = [at for at in judged if _holds_values(grid.columns[at])]
-    asides = {*chosen.values(), *judged} - (set(valued) - set(chosen.values()))
+    turned = said == "transposed" or (not said and _has_services_in_rows(grid, chosen, services))
     headed = {
-        at: heading
-        for at, name in enumerate(grid.names)
-        if at not in asides and (heading := services.heading(name))
+        at: one for at, one in services.headed.items() if not (turned or at in chosen.values())
     }
-    if not headed or (not said and len(headed) == 1 and services.holding):
+    if not (said or turned) and services.holding and len(headed) < 2:
         return None
+    role, shape = ("service", "transposed") if turned else ("user", "matrix")
+    found = Interpretation(grid, shape, {})
+    ids = chosen[role] if role in chosen else _id_column(found, wanted, role, judged, headed)
+    asides = {ids, *(at for at in judged if not _is_in_body(grid, at, role))}
+    body = [at for at in range(len(grid.columns)) if at not in asides]
+    if headed:
+        question, labels = _with_capacities(found, headed, body, services.names)
+    else:
+        question, labels = _without_question(
+            {at: grid.names[at] or str(count) for count, at in enumerate(body, 1)}
+        )
+    sure = said or headed or (turned and ids in services.holding)
+    if not (labels and (sure or _is_evident(grid, wanted, ids, list(labels), role, judged))):
+        return None
+    if not (sure or chosen or says_whose(grid.columns[ids], role)):
+        found.warnings.append(
+            f"took this for a matrix with a row for each {role}. If it is not, say what it is, as "
+            f"in {wanted.how('shape', 'matrix' if turned else 'transposed')}"
+        )
+    found.warnings += [
+        f"left out {grid.label(at)}, which holds words where the matrix has numbers"
+        for at in range(min(labels), max(labels))
+        if at not in labels and at != ids and cell_kinds.words(grid.samples[at])
+        if not headed or grid.names[at] in services.names
+    ]
+    spelt = any(cell_kinds.ordinals(grid.samples[at]) for at in judged if at in labels)
+    asked = wanted.options.ranks or column_names.asks_for_order(question)
+    found.columns, found.spread = {role: ids}, labels
+    found.ranks = wanted.layout == SCORES and (asked or spelt)
+    return found
+
+
+def _with_capacities(
+    found: Interpretation, headed: Headed, body: list[int], services: frozenset[str]
+) -> tuple[str, dict[int, str]]:
+    """The question and the services. One that seems to lack a capacity is kept, to be refused."""
+    grid, questions = found.grid, list(dict.fromkeys(question for question, _ in headed.values()))
     if not cell_kinds.distinct([service for _, service in headed.values()]):
-        # Several questions about the same services: the one that ranks them, or the first.
-        asked = list(dict.fromkeys(question for question, _ in headed.values()))
-        question = next(filter(column_names.asks_for_order, asked), asked[0])
-        headed = {at: one for at, one in headed.items() if one[0] == question}
-    labels = {at: service for at, (_, service) in headed.items()}
-    found = Interpretation(grid, "matrix", {}, spread=labels)
-    questions = {question for question, _ in headed.values()}
-    others = [at for at in judged if at not in labels]
-    form = any(questions) or any(is_time(grid.columns[at]) for at in others)
-    if not settle_user(found, wanted, others, form):
-        if not (rest := [at for at in others if any(grid.samples[at])]):
-            return None
-        found.columns["user"] = next((at for at in rest if not is_time(grid.columns[at])), rest[0])
-    _add_forgotten(found, services, asides, questions)
-    return _with_ranks(found, wanted, judged, " ".join(questions))
-
-
-def _add_forgotten(
-    found: Interpretation, services: Services, asides: set[int], questions: set[str]
-) -> None:
-    """A column like the services' may be one that the capacities lack, which is an error."""
-    grid, labels, user = found.grid, found.spread, found.columns["user"]
-    first, last = min(labels), max(labels)
+        questions = [next(filter(column_names.asks_for_order, questions), questions[0])]
+    labels = {at: service for at, (question, service) in headed.items() if question in questions}
+    first, last, strays = min(labels), max(labels), []
     scale = [one for at in list(labels)[:FEW] for one in cell_kinds.floats(grid.samples[at])] or [0]
-    low, high, strays = min(scale), max(scale), []
-    for at in sorted(set(range(len(grid.columns))) - {*labels, *asides, user}):
-        name, values = grid.names[at], cell_kinds.floats(grid.samples[at])
-        if asked := [one for question, one in divisions(name) if question in questions - {""}]:
+    low, high = min(scale), max(scale)
+    for at in (at for at in body if at not in headed):
+        name, parts = grid.names[at], dict(divisions(grid.names[at]))
+        if asked := [parts[question] for question in questions if question and question in parts]:
             labels[at] = asked[0]
-        elif not (services.heading(name) or name.partition(" - ")[0] in services.names):
-            about_user = fits(name, "group", "priority", "time") or _describes_row(
-                grid.columns[at], "user"
-            )
-            alike = any(low <= value <= high for value in values) or first < at < last
-            strays += [at] * (alike and not about_user and not ROW_LABELS.fullmatch(name))
+        elif not (any(questions) or parts.keys() & services or fits(name, "group", "priority")):
+            alike = any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
+            strays += [at] if alike or first < at < last else []
     bare = len(labels) + len(strays) + 1 == len(grid.columns)
-    unmet = [name.casefold() for name in services.names - set(labels.values())]
+    unmet = [name.casefold() for name in services - set(labels.values())] if strays else []
     for at in strays:
         if bare or first < at < last or get_close_matches(grid.names[at].casefold(), unmet, 1, 0.8):
             labels[at] = grid.names[at]
@@ -91,75 +97,47 @@ def _add_forgotten(
             found.warnings.append(
                 f"left out {grid.label(at)}, which has no capacity. If it is a service, give it one"
             )
+    return " ".join(questions), labels
 
 
-def as_matrix(
-    grid: Grid, wanted: Wanted, judged: list[int], services: Services
-) -> Interpretation | None:
-    said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
-    if said and (found := as_named_matrix(grid, wanted, judged, services)):
-        return found
-    if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids)):
-        return None
-    turned = _has_services_in_rows(grid, chosen) or (services.holding == [0] and not chosen)
-    turned = said == "transposed" or (not said and turned)
-    if not said and services.holding and not turned:
-        return None
-    role, shape = ("service", "transposed") if turned else ("user", "matrix")
-    found = Interpretation(grid, shape, {role: chosen[role]} if role in chosen else {})
-    ids = chosen[role] if role in chosen else _id_column(found, wanted, role)
-    asides = {ids, *(at for at in judged if not _is_in_body(grid, at, role))}
-    spread = [at for at in range(len(grid.columns)) if at not in asides]
-    question, labels = _without_question(
-        {at: grid.names[at] or str(count) for count, at in enumerate(spread, 1)}
-    )
-    if not labels or not (said or _is_evident(grid, wanted, ids, list(labels), role, judged)):
-        return None
-    if not (said or chosen or ids in services.holding or says_whose(grid.columns[ids], role)):
-        found.warnings.append(
-            f"took this for a matrix with a row for each {role}. If it is not, say what it is, as "
-            f"in {wanted.how('shape', 'matrix' if turned else 'transposed')}"
-        )
-    found.columns, found.spread = {role: ids}, labels
-    found.warnings += [
-        f"left out {grid.label(at)}, which holds words where the matrix has numbers"
-        for at in range(min(labels), max(labels))
-        if at not in labels and at != ids and cell_kinds.words(grid.samples[at])
-    ]
-    return _with_ranks(found, wanted, judged, question)
-
-
-def _with_ranks(
-    found: Interpretation, wanted: Wanted, judged: list[int], question: str
-) -> Interpretation:
-    spelt = any(cell_kinds.ordinals(found.grid.samples[at]) for at in judged if at in found.spread)
-    asked = wanted.options.ranks or column_names.asks_for_order(question)
-    found.ranks = wanted.layout == SCORES and (asked or spelt)
-    return found
-
-
-def _has_services_in_rows(grid: Grid, chosen: dict[str, int]) -> bool:
+def _has_services_in_rows(grid: Grid, chosen: dict[str, int], services: Services) -> bool:
     if chosen:
         return "service" in chosen
     first, last = grid.columns[0], grid.columns[-1]  # Parquet has pandas' index last.
     if any(fits(rows_name(one), "user") for one in (first, last)):
         return False
+    if services.holding[:1] == [0] and cell_kinds.distinct(first.sample):
+        return not any(map(cell_kinds.words, grid.samples[1:FEW])) or fits(
+            rows_name(first), "service"
+        )
+    if not all(cell_kinds.number(grid.names[at]) for at in services.headed):
+        return False  # Users may be numbered as services are, but are not named like them.
     named = column_distance(last, "service") <= Distance.LIKELY
     return (named and not cell_kinds.marks(last.sample)) or fits(rows_name(first), "service")
 
 
-def _id_column(found: Interpretation, wanted: Wanted, role: str) -> int:
-    grid, width = found.grid, len(found.grid.columns)
-    ends = sorted({*range(min(width, ID_WITHIN)), width - 1})
-    named = [at for at in ends if _describes_row(grid.columns[at], role, at in (0, width - 1))]
+def _id_column(
+    found: Interpretation, wanted: Wanted, role: str, judged: list[int], headed: Headed
+) -> int:
+    grid, last = found.grid, len(found.grid.columns) - 1
+    ends = judged if headed else sorted({*range(min(last, ID_WITHIN)), last})
+    ends = [at for at in ends if at not in headed and any(grid.samples[at])]
+    named = [
+        at for at in ends if _describes_row(grid.columns[at], role, bool(headed) or at in (0, last))
+    ]
     labels = [at for at in ends if ROW_LABELS.fullmatch(grid.names[at])]
     others = [at for at in ends if not is_time(grid.columns[at])]
-    if role == "user" and settle_user(
-        found, wanted, sorted({*named, *ends} - set(others) | set(named)), form=False
-    ):
-        return found.columns[role]
-    fitting = distances(grid, role, named, only_id=True) if role == "service" else []
-    return next((at for at in (*fitting, *named, *labels, *others) if any(grid.samples[at])), 0)
+    if role == "user":
+        texts = [at for at in others if headed and cell_kinds.words(grid.samples[at])]
+        among = [at for at in ends if at in named or at in texts or at not in others]
+        form = any(question for question, _ in headed.values())
+        if (named or not labels) and settle_user(found, wanted, among, form):
+            return found.columns[role]
+    fitting = distances(grid, role, named, only_id=True)
+    ids = [*fitting, *named, *labels, *others, 0][0]
+    if headed and (ids in headed or not cell_kinds.varied(grid.samples[ids])):
+        raise none_for(grid, wanted, wanted.layout.required[1:])
+    return ids
 
 
 def _describes_row(column: Column, role: str, at_end: bool = False) -> bool:
@@ -170,14 +148,11 @@ def _describes_row(column: Column, role: str, at_end: bool = False) -> bool:
 
 def _is_in_body(grid: Grid, at: int, role: str) -> bool:
     column = grid.columns[at]
-    if is_time(column) or _describes_row(column, role):
+    if column.listed or is_time(column) or _describes_row(column, role):
         return False
-    return _holds_values(column) and not (grid.named and ROW_LABELS.fullmatch(column.name))
-
-
-def _holds_values(column: Column) -> bool:
-    words = cell_kinds.words(column.sample) and not cell_kinds.ordinals(column.sample)
-    return not (column.listed or words)
+    return cell_kinds.values(column.sample) and not (
+        grid.named and ROW_LABELS.fullmatch(column.name)
+    )
 
 
 def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:

@@ -2,25 +2,32 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from fairseat.tables.grid import Column, Grid
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.inference.column_names import Distance, fits, id_distance, is_choice, is_id
+from fairseat.tables.inference.column_names import (
+    Distance,
+    fits,
+    id_distance,
+    is_choice,
+    is_id,
+    made_up,
+)
 from fairseat.tables.layout import Wanted
 
 MARKS = ";,|\n"  # between the services in one cell
 AFTER_QUESTION = re.compile(r"^|\[| - |: ")
 
 
+Headed: TypeAlias = dict[int, tuple[str, str]]  # by column: the question, if any, and the service
+
+
 class Services(NamedTuple):
     names: frozenset[str]  # empty where no capacities are known
+    headed: Headed  # the columns of values under a header such as `Yoga` or `Rank these [Yoga]`
     holding: list[int]  # the columns whose values are services
     piece: re.Pattern[str] | None  # finds each service in a cell, where cells may name several
-
-    def heading(self, name: str) -> tuple[str, str] | None:
-        """The question, if any, and the service of a header such as `Rank these [Yoga]`."""
-        return next((parts for parts in divisions(name) if parts[1] in self.names), None)
 
 
 def services_in(grid: Grid, wanted: Wanted, among: list[int]) -> Services:
@@ -33,17 +40,25 @@ def services_in(grid: Grid, wanted: Wanted, among: list[int]) -> Services:
     texts |= {piece.strip() for cell in texts for piece in re.split(f"[{MARKS}]", cell)}
     texts |= {label for name in grid.names[: cell_kinds.WIDE] for _, label in divisions(name)}
     names = wanted.services(texts)
+    headed = {at: ("", name) for at, name in enumerate(grid.names) if name in names}
+    for at in among:
+        parts = next((one for one in divisions(grid.names[at]) if one[1] in names), None)
+        if parts and cell_kinds.values(grid.samples[at]):
+            headed[at] = parts
+        else:
+            headed.pop(at, None)
+    headed = {} if made_up(grid.names) and not wanted.options.shape else headed
     marked = sorted(filter(re.compile(f"[{MARKS}]").search, names), key=len, reverse=True)
     whole = "".join(rf"{re.escape(name)}(?= *(?:[{MARKS}]|$))|" for name in marked)
     piece = re.compile(rf"{whole}[^\s{MARKS}](?:[^{MARKS}]*[^\s{MARKS}])?")
     pieces = {at: [one for cell in cells[at] for one in piece.findall(cell)] for at in cells}
     holding = [at for at in cells if names and cell_kinds.mostly(names.__contains__, pieces[at])]
-    return Services(
-        names, holding, piece if any(pieces[at] != cells[at] for at in holding) else None
-    )
+    several = any(pieces[at] != cells[at] for at in holding)
+    return Services(names, dict(sorted(headed.items())), holding, piece if several else None)
 
 
 def divisions(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to read a header as a question and a label, beginning with no question."""
     for mark in AFTER_QUESTION.finditer(name):
         label = name[mark.end() :].removesuffix("]" if "[" in mark[0] else "")
         yield name[: mark.start()].strip(), label.strip()

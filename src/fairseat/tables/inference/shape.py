@@ -11,7 +11,7 @@ from fairseat.tables.inference.cell_lists import with_cells_unpacked
 from fairseat.tables.inference.column_names import Distance, distance, fits, is_choice
 from fairseat.tables.inference.forms import as_choices, as_wishes
 from fairseat.tables.inference.joining import with_header_joined, with_ids_joined
-from fairseat.tables.inference.matrices import as_matrix, as_named_matrix
+from fairseat.tables.inference.matrices import as_matrix
 from fairseat.tables.inference.roles import none_for
 from fairseat.tables.inference.services import Services, services_in
 from fairseat.tables.inference.users import settle_user
@@ -47,7 +47,7 @@ def interpret(grid: Grid, wanted: Wanted) -> Interpretation:
     if complete and not (two_ids and _may_fit_by_chance(rows, wanted)):
         return rows
     services = services_in(grid, wanted, flat if two_ids else [])
-    others = [as_named_matrix, as_choices, as_matrix, as_wishes] if two_ids else []
+    others = [as_choices, as_matrix, as_wishes] if two_ids else []
     for find in others[-1:] if said else [_as_lists, *others]:
         if found := find(grid, wanted, judged, services):
             same = (found.shape, found.columns) == (rows.shape, rows.columns)
@@ -81,7 +81,7 @@ def _may_fit_by_chance(rows: Interpretation, wanted: Wanted) -> bool:
     if "service" in wanted.options.columns or distance(service, "service") <= Distance.SURE:
         return False
     cells = rows.grid.samples[rows.columns["service"]]
-    return bool(names := wanted.services(cells)) and names.isdisjoint(cells)
+    return bool(names := wanted.services([service, *cells])) and names.isdisjoint(cells)
 
 
 def _as_lists(grid: Grid, wanted: Wanted, judged: list[int], _: Services) -> Interpretation | None:

@@ -9,7 +9,9 @@ from fairseat.tables.inference.column_names import Distance, fits, is_id, plain,
 from fairseat.tables.inference.roles import chosen_columns, distances, is_time
 from fairseat.tables.layout import Interpretation, Wanted
 
-NOBODY = re.compile(r"|an[oó]n[iy]m\w*", re.IGNORECASE)  # where a form does not know who answered
+# What a form writes where it does not know who answered, and answers to `Member?`.
+NOBODY = re.compile(r"|an[oó]n[iy]m\w*|yes|no", re.IGNORECASE)
+SOMEBODY = Distance.VAGUE + 3  # for a name such as `Parent name`, which may be anybody's
 RESPONSE = {"response", "respondent", "submission", "entry"}
 
 
@@ -29,8 +31,9 @@ def settle_user(found: Interpretation, wanted: Wanted, among: list[int], form: b
     named = sorted((at for at in near if at not in counters), key=near.__getitem__)
     texts = [at for at in varied if all(grid.samples[at]) and cell_kinds.words(grid.samples[at])]
     texts = [at for at in texts if at not in counters]
+    form = form or bool(times)
     unsure = [at for at in counters if not counters[at]]
-    if unsure and not (named and form):
+    if unsure and not (form and named and near[named[0]] < SOMEBODY):
         named.insert(sum(near[at] < near[unsure[0]] for at in named), unsure[0])
     if not named and counters and texts:
         raise in_doubt(grid, wanted, next(iter(counters)), texts[0], "could each be the user")
@@ -75,7 +78,7 @@ def _loose_distance(column: Column) -> float | None:
     if cell_kinds.mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, column.sample):
         return Distance.VAGUE + 1
     if {"name", "surname"} & set(parts) and cell_kinds.words(column.sample):
-        return Distance.VAGUE + 3 - any(fits(part, "user") for part in parts)
+        return SOMEBODY - any(fits(part, "user") for part in parts)
     return None
 
 
@@ -84,16 +87,13 @@ def _counts(grid: Grid, at: int, times: list[int]) -> bool | None:
     name, cells = grid.names[at], grid.samples[at]
     if is_id(name) and RESPONSE & set(words(name)) and cell_kinds.distinct(cells):
         return True
-    if plain(name) != "id" or not cell_kinds.rising(ordered := sorted(cells, key=_padded)):
+    if plain(name) != "id" or not cell_kinds.rising(
+        ordered := sorted(cells, key=lambda cell: cell.zfill(20))
+    ):
         return None
-    if not times:
-        return False if cell_kinds.row_numbers(ordered) else None
-    close = int(ordered[-1]) - int(ordered[0]) < 2 * len(cells)
-    return ((cells == ordered or close) and (at < times[0] or ordered[0] == "1")) or None
-
-
-def _padded(cell: str) -> str:
-    return cell.zfill(20)
+    if times and at < times[0]:  # A form puts its own columns first. Rows may have been sorted.
+        return cells == ordered or int(ordered[-1]) - int(ordered[0]) < 2 * len(cells) or None
+    return False if cell_kinds.row_numbers(cells) else None
 
 
 def _objection(grid: Grid, user: int, rival: int, unsure: list[int], near: dict[int, float]) -> str:

@@ -114,7 +114,12 @@ def _about_scores(rows: Rows, interpretation: Interpretation, wanted: Wanted) ->
             f"each user's values run {first} to k, as ranks do, but were read as scores, where the "
             f"highest is best. If they are ranks, where {first} is best, say so with {how}"
         )
-    if not chosen and cell_kinds.EPOCH.fullmatch(f"{values[0]:.0f}") and _are_times(values):
+    if (
+        at is not None
+        and not chosen
+        and cell_kinds.EPOCH.fullmatch(f"{values[0]:.0f}")
+        and _are_times(values)
+    ):
         yield (
             f"scores such as {values[0]:.0f} look like times. If another column has the scores, "
             f"name it with {wanted.how_to_choose('score')}"

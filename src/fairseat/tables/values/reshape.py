@@ -55,7 +55,7 @@ def _require_same_people(interpretation: Interpretation, wanted: Wanted, cells: 
     """Rows of one user must not be several people's by another column that could be the user."""
     grid, user, rivals = interpretation.grid, interpretation.columns["user"], interpretation.rivals
     users = _numbered(cells.columns[user])
-    last = _last_rows(users)
+    last = last_rows(users)
     if (last == np.arange(len(users))).all():
         return
     loaded = grid.load(rivals, ()).columns
@@ -70,7 +70,7 @@ def _require_same_people(interpretation: Interpretation, wanted: Wanted, cells: 
             raise in_doubt(grid, wanted, user, at, why)
 
 
-def _last_rows(users: np.ndarray) -> np.ndarray:
+def last_rows(users: np.ndarray) -> np.ndarray:
     """For each row, the last one of its user."""
     rows, last = np.arange(len(users)), np.zeros(len(users) + 1, int)
     np.maximum.at(last, users, rows)
@@ -194,7 +194,7 @@ def _numbered(cells: pa.ChunkedArray) -> np.ndarray:
 
 
 def _drop_earlier_answers(users: pa.ChunkedArray, filled: np.ndarray, place: Place) -> list[str]:
-    last = _last_rows(_numbered(users))
+    last = last_rows(_numbered(users))
     earlier = np.flatnonzero(last != np.arange(len(users)))
     filled[earlier] = False
     return [

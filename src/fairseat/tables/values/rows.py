@@ -14,7 +14,7 @@ from fairseat.tables.inference import cell_kinds
 from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 from fairseat.tables.values import parsing
 from fairseat.tables.values.parsing import Numbered
-from fairseat.tables.values.reshape import entries_of, is_missing
+from fairseat.tables.values.reshape import entries_of, is_missing, last_rows
 
 # Recommenders rule a service out with -inf or the lowest float32, often printed with fewer digits.
 MASKED = -3.4e38
@@ -63,6 +63,9 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
     for side, ids in rows.ids.items():
         if len(rows) and ids.numbers.min() < 0:
             raise InputError(f"{rows.place(int(ids.numbers.argmin()))}: the {side} is missing")
+    if role in ("group", "priority") and any(map(cell_kinds.dates, grid.samples)):
+        # A form's responses, of which each user's last counts, as it does for the scores.
+        rows.keep(last_rows(rows.ids["user"].numbers) == np.arange(len(rows)))
     return rows
 
 
