@@ -14,6 +14,7 @@ NAMES = (
     "reviews",
     "workflow",
     "recommend",
+    "even",
     "reader",
     "start",
     "history",

@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.measure import header, row, timed
-from benchmarks.problems import PAPER_USERS, distinct_draws, make_problem
+from benchmarks.problems import PAPER_USERS, as_ranked, distinct_draws, make_problem
 from fairseat import Problem
-from fairseat.core.problem import Ranked, wishes_of
+from fairseat.core.problem import wishes_of
 from fairseat.filling.lists import fill_lists
 from fairseat.simulation.rounds import attendance, play
 
@@ -39,11 +39,9 @@ def make_case(users: int, case: str) -> Problem:
 
 def measure(users: int, case: str) -> list[str]:
     problem = make_case(users, case)
-    starts = np.arange(users) * CANDIDATES
-    ranked = Ranked(starts, starts + CANDIDATES, problem.services.ravel(), problem.scores.ravel())
     (outcome,) = play(wishes_of(problem), "d-fast", attendance(users, 1, 1, 0), 0)
     left_empty = np.random.default_rng(0).integers(0, 30, users)  # as after some weeks
-    arguments = ranked, outcome.granted, problem.capacities, outcome.fairness
+    arguments = as_ranked(problem), outcome.granted, problem.capacities, outcome.fairness
     cells = []
     for fill in ("safe", "best"):
         seconds, places = timed(fill_lists, *arguments, fill, left_empty)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat import Problem
+from fairseat.core.problem import Ranked
 
 PAPER_USERS, PAPER_SERVICES = 11_252, 3_774
 DEMANDS = ("skewed", "mild")
@@ -38,6 +39,12 @@ def make_problem(scale: float, demand: str, candidates: int = 5) -> Problem:
         capacities = rng.integers(8, 16, services, endpoint=True)
     scores = -np.sort(-rng.uniform(3.5, 5, (users, candidates)), axis=1)
     return Problem(distinct_draws(weights, users, candidates, seed=1), scores, capacities)
+
+
+def as_ranked(problem: Problem) -> Ranked:
+    users, candidates = problem.services.shape
+    starts = np.arange(users) * candidates
+    return Ranked(starts, starts + candidates, problem.services.ravel(), problem.scores.ravel())
 
 
 def as_tables(problem: Problem) -> tuple[pd.DataFrame, pd.DataFrame]:
