@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 
 PACKAGE = ROOT / "src/fairseat"
 # A module may import its own part and those before it.
-ORDER = """__version__ errors defaults jit core filling bound strategies online simulation ids
+ORDER = """__version__ errors defaults jit core filling strategies bound online simulation ids
 tables inputs ledger storage recommender plots paper snakemake_support cli __main__""".split()  # noqa: SIM905
 
 

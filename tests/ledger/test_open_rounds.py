@@ -34,15 +34,11 @@ def test_stray_ids_leave_todays_round_open_and_its_capacity_whole(ledger, strays
 
 
 def test_a_stray_id_does_not_spoil_tomorrows_plan():
-    def last_day(strays):
-        worker = Recommender(alike(range(12), "x"), {"x": 4, "y": 1}, top_n=1)
-        for day in range(4):
-            seated = serve(worker, day, range(12))
-            for stray in strays:
-                worker.serve("guest", round_id=f"{stray} {day}", scores={"y": 1})
-        return seated
-
-    assert last_day(["typo"]) == last_day([])
+    worker, seats = Recommender(alike(range(12), "x"), {"x": 4, "y": 1}, top_n=1), Counter()
+    for day in range(6):
+        seats.update(serve(worker, day, range(12)))
+        worker.serve("guest", round_id=f"typo {day}", scores={"y": 1})
+    assert seats == dict.fromkeys(range(12), 2)
 
 
 def test_hosts_whose_clocks_differ_count_everyone_once(shared):

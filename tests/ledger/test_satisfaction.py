@@ -83,18 +83,25 @@ def test_priority_two_halves_the_shortfall():
     assert shortfall[:10].mean() / shortfall[10:].mean() == pytest.approx(0.5, abs=0.03)
 
 
-def test_groups_come_level_and_are_never_stored(shared):
+def test_groups_come_level():
     # The rowers have a second choice, which makes it cheap to give the scarce seats to the others.
     scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xy")])
     groups = {user: "rowers" if user >= 20 else "sailors" for user in range(40)}
 
     def gap(**given):
         recommender = Recommender(scores, {"x": 20, "y": 12}, "even", 1, **given)
-        for _ in range(40):
+        for _ in range(80):
             recommender.recommend()
         return np.ptp(recommender.satisfaction().groupby(groups).mean())
 
-    assert gap(groups=groups, ledger=shared) < 0.005 < gap()
+    assert gap(groups=groups) < 0.005 < gap()
+
+
+def test_groups_are_never_stored(shared):
+    groups = {"a": "rowers", "b": "sailors"}
+    recommender = Recommender(alike("ab", "x"), 1, "even", ledger=shared, groups=groups)
+    recommender.recommend()
+    recommender.serve("a", round_id="one")
     assert b"rowers" not in stored_bytes(shared)
 
 
@@ -134,11 +141,11 @@ def sign_up(cli):
 
 
 def test_status_says_what_people_received(sign_up, cli):
-    said = [sign_up().err for _ in range(5)]
+    said = [sign_up().err for _ in range(10)]
     assert "very unequal" not in said[0]
     assert "worst-off tenth have a satisfaction of 0.20" in said[-1]
     own = cli("status", "--ledger", "l", "--user", "a").out
-    assert "received 1 place in 5 rounds, and went without in 4." in own
+    assert "received 2 places in 10 rounds, and went without in 8." in own
     assert "has had a fair share" not in own
     summary = json.loads(cli("status", "--ledger", "l", "--json").out)["satisfaction"]
     assert [row["user"] for row in summary["most_often_without"]] == ["a", "b"]

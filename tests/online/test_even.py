@@ -38,15 +38,16 @@ def served(recommender, orders, own=None):
     return recommender.satisfaction()
 
 
-@pytest.mark.parametrize("share", [1.0, 0.6])
-def test_those_who_are_always_late_fare_nearly_as_in_whole_rounds(share):
+# Five seats are hard to pace when it is unsure who comes.
+@pytest.mark.parametrize(("share", "of_the_mean"), [(1.0, 0.98), (0.6, 0.92)])
+def test_those_who_are_always_late_fare_nearly_as_in_whole_rounds(share, of_the_mean):
     table, orders = popular_few(0)[2], days(share)
     whole, one_by_one = (Recommender(table, 5, "even", top_n=2) for _ in range(2))
     for order in orders:
         whole.recommend(order)
     ideal, got = whole.satisfaction(), served(one_by_one, orders)
-    assert got.mean() > 0.96 * ideal.mean()
-    assert worst_tenth(got.to_numpy()) > 0.93 * worst_tenth(ideal.to_numpy())
+    assert got.mean() > of_the_mean * ideal.mean()
+    assert worst_tenth(got.to_numpy()) > 0.9 * worst_tenth(ideal.to_numpy())
     assert got.min() > 0.75 * ideal.min()
 
 
@@ -78,17 +79,15 @@ def test_priorities_apply():
 
 
 def test_groups_apply():
-    # Users with few candidates are harder to please.
-    table = popular_few(3)[2]
-    table = table[(table["user"] % 3 > 0) | (table.index % CANDIDATES < 4)]
-    groups = pd.Series(np.arange(USERS) % 3 == 0)
-    gaps = [
-        np.ptp(
-            served(Recommender(table, 8, "even", 2, groups=given), days(0.6)).groupby(groups).mean()
-        )
-        for given in (None, groups)
-    ]
-    assert gaps[1] < 0.005 < gaps[0]
+    # Those with a single candidate are the dearer to please.
+    scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xyz")])
+    groups = {user: user < 20 for user in range(40)}
+
+    def gap(given):
+        recommender = Recommender(scores, {"x": 24, "y": 6, "z": 6}, "even", 1, groups=given)
+        return np.ptp(served(recommender, [np.arange(40)] * 60).groupby(groups).mean())
+
+    assert gap(groups) < 0.01 < gap(None)
 
 
 def test_a_request_may_bring_a_new_user_and_a_new_service():

@@ -90,7 +90,7 @@ class Lists(NamedTuple):
         numbers = np.cumsum(kept, dtype=np.int32) - 1
         cancelled = self.cancelled[kept[self.cancelled[:, 0]]]
         cancelled[:, 0] = numbers[cancelled[:, 0]]
-        return self._make(
+        return type(self)._make(
             [
                 *(numbers[self.users[rows]], self.lengths[rows]),
                 *(self.services[entries], self.scores[entries], self.original_positions[entries]),

@@ -41,7 +41,8 @@ class Played(NamedTuple):
             return nobody_waiting()
         if not self.is_latest or self.inputs is None:
             raise InputError(
-                "only the latest round has a waiting list, and it needs that round's scores and capacities"
+                "only the latest round has a waiting list, and it needs that round's scores and "
+                "capacities"
             )
         return Lines(self.after, self.inputs).table(self.after.users, self.after.services)
 

@@ -34,7 +34,8 @@ class Policy:
         options_for: Callable[[str], dict[str, Any]] = lambda _: {},
     ) -> tuple[Self, list[str]]:
         """With those that are given read anew, and warnings. `users` are those who have scores."""
-        traits, warnings = self.traits, []
+        traits = self.traits
+        warnings: list[str] = []
         tables = ("groups", groups, read_groups), ("priorities", priorities, read_priorities)
         for name, given, read in tables:
             if given is None:

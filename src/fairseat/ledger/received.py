@@ -28,7 +28,7 @@ class Received(NamedTuple):
         return means.clip(0, 1)  # Taking a cancelled place off again leaves rounding errors.
 
     def copy(self, users: int) -> Self:
-        return self._make(padded(column, users) for column in self)
+        return type(self)._make(padded(column, users) for column in self)
 
     def add_round(
         self,

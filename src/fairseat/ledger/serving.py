@@ -16,9 +16,9 @@ from fairseat.ledger.forks import holding_off_forks
 from fairseat.ledger.lists import Lists
 from fairseat.ledger.picture import Picture
 from fairseat.ledger.policy import Policy
-from fairseat.ledger.requests import encode_request
+from fairseat.ledger.requests import decode_request, encode_request
 from fairseat.ledger.state import Ledger, is_number, lists_gone, require_round_id
-from fairseat.ledger.store import Log, Outcome, Saved, Store
+from fairseat.ledger.store import Log, Outcome, Saved, Store, damaged, whole_log
 
 logger = logging.getLogger(__name__)
 
@@ -93,6 +93,8 @@ class Worker:
                     recorded = store.revision() == revision and store.request_of(picture.key, user)
                 if recorded:
                     return recorded.services, []
+                if recorded is None:
+                    _require_not_lost(store, picture.key, user)
             with picture.lock:
                 (request, capacities), after = picture.decide(user, own), picture.last
             outcome, unseen, taken = store.add_request(
@@ -243,6 +245,13 @@ class Worker:
                 "ask again with the id of the current round"
             )
         return closed.services[own].tolist()
+
+
+def _require_not_lost(store: Store, key: int, user: str) -> None:
+    """A request that was seen is not found: the user was forgotten, or an index is damaged."""
+    logged = (request.user for request in map(decode_request, whole_log(store, key).requests))
+    if user in logged and not store.request_of(key, user):
+        raise damaged(store.name, "a request cannot be found by its user")
 
 
 def _require_name(round_id: str) -> None:

@@ -10,6 +10,7 @@ from enum import Enum
 from itertools import count
 from typing import Any, Literal, NamedTuple, Protocol
 
+from fairseat.errors import LedgerError
 from fairseat.ledger.requests import Request
 from fairseat.ledger.state import Ledger, is_number
 
@@ -138,3 +139,7 @@ def whole_log(store: Store, key: int, after: int = 0) -> Log:
         requests += batch.requests
         after = batch.last
     return Log(requests, after)
+
+
+def damaged(name: object, cause: object) -> LedgerError:
+    return LedgerError(f"{name} is damaged ({cause}) and was left untouched. Restore a backup")

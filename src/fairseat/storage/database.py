@@ -15,7 +15,7 @@ from fairseat.errors import LedgerError
 from fairseat.ledger.forks import holding_off_forks
 from fairseat.ledger.requests import Request, decode_request, encode_request, seats_in
 from fairseat.ledger.state import Ledger
-from fairseat.ledger.store import Log, Mode, Saved
+from fairseat.ledger.store import Log, Mode, Saved, damaged
 from fairseat.storage import codec
 from fairseat.storage.codec import Header
 from fairseat.storage.pieces import DamageError, Writer, pieces_in
@@ -266,10 +266,6 @@ def checked_request(checksum: int, data: object) -> bytes:
     if not isinstance(data, bytes) or crc32(data) != checksum:
         raise DamageError("a request fails its checksum")
     return data
-
-
-def damaged(name: object, cause: object) -> LedgerError:
-    return LedgerError(f"{name} is damaged ({cause}) and was left untouched. Restore a backup")
 
 
 def require_known_version(name: object, version: int) -> None:

@@ -11,9 +11,8 @@ from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 
 from fairseat.errors import InputError, LedgerError
-from fairseat.ledger.store import VISITOR_WAIT_SECONDS
+from fairseat.ledger.store import VISITOR_WAIT_SECONDS, damaged
 from fairseat.storage.address import Url
-from fairseat.storage.database import damaged
 from fairseat.storage.pieces import DamageError
 
 # Either side gives a silent other up after about ten seconds. So a worker that is cut off gets an

@@ -64,8 +64,8 @@ class PostgresStore(DatabaseStore):
 
     def _has_ledger(self, session: Session) -> bool:
         query = (
-            "SELECT relname::text FROM pg_class JOIN pg_namespace ON relnamespace = pg_namespace.oid"
-            " WHERE nspname = ?"
+            "SELECT relname::text FROM pg_class"
+            " JOIN pg_namespace ON relnamespace = pg_namespace.oid WHERE nspname = ?"
         )
         tables = {name for (name,) in session.execute(query, (self._schema,))}
         if tables and "fairseat_format" not in tables:

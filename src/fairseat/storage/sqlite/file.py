@@ -11,8 +11,8 @@ from urllib.parse import quote_from_bytes
 
 from fairseat.errors import LedgerError
 from fairseat.ledger.forks import holding_off_forks
-from fairseat.ledger.store import WAIT_SECONDS
-from fairseat.storage.database import damaged, require_known_version
+from fairseat.ledger.store import WAIT_SECONDS, damaged
+from fairseat.storage.database import require_known_version
 from fairseat.storage.pieces import DamageError
 
 APPLICATION_ID = int.from_bytes(b"FAIR", "big")

@@ -33,7 +33,8 @@ from fairseat.storage.sqlite.file import APPLICATION_ID, connect, require_intact
 from fairseat.storage.sqlite.older_versions import read_version_1, read_version_2
 
 TABLES = {
-    "headers": "(name TEXT PRIMARY KEY, revision INTEGER, crc32 INTEGER, header BLOB) WITHOUT ROWID",
+    "headers": "(name TEXT PRIMARY KEY, revision INTEGER, crc32 INTEGER, header BLOB)"
+    " WITHOUT ROWID",
     "pieces": "(id INTEGER PRIMARY KEY, data BLOB)",
     "rounds": "(round INTEGER PRIMARY KEY, requests INTEGER DEFAULT 0, seats INTEGER DEFAULT 0)",
     "requests": "(round INTEGER, number INTEGER, visitor BLOB, crc32 INTEGER, request BLOB,"
