@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+from fairseat import simulate
 from fairseat.core.problem import Wishes, wishes_of
 from fairseat.paper.experiments import arrivals, design, refits
 from fairseat.paper.experiments.baselines import against_baselines
+from fairseat.paper.experiments.filled_arrivals import against_whole_rounds, run_filled_arrivals
 from fairseat.simulation.arrivals import WAYS
 from fairseat.simulation.rounds import play_days
+from fairseat.simulation.rows import ranked_of
 from tests.support.cases import random_problem
 from tests.support.oracle import Oracle
 
@@ -61,3 +64,27 @@ def test_arrivals_are_set_against_the_same_rounds():
     assert np.allclose(table.loc["first-come", "seats_over_f_fast"], 1)
     unfair = table.loc[("first-come", 1.0), "variance_over_f_fast"]
     assert unfair["habitual"] > 3 * unfair["shuffled"] > 3
+
+
+def test_filled_arrivals_are_set_against_whole_rounds_of_even():
+    problems = [random_problem(seed, users=40) for seed in range(2)]
+    by_seed = [(ranked_of(one.services, one.scores), wishes_of(one)) for one in problems]
+    table = against_whole_rounds(
+        {"dataset": "d", "capacities": "c"} | run
+        for way in design.FILLED_ARRIVALS
+        for run in run_filled_arrivals(by_seed, way, 20)
+    ).set_index(["active_share", "strategy"])
+    for share in arrivals.SHARES:
+        whole = np.mean(
+            [
+                simulate(one, "even", 20, seed, active_share=share, fill="safe").iloc[-1]
+                for seed, one in enumerate(problems)
+            ],
+            axis=0,
+        )
+        rows = table.loc[share]
+        tenths = rows["satisfaction_worst_tenth"]
+        assert [rows["satisfaction"]["even"], tenths["even"]] == pytest.approx(whole[-2:])
+        assert np.allclose(rows["satisfaction_worst_tenth_over_even"], tenths / tenths["even"])
+        assert (rows["satisfaction_lowest"] < tenths).all()
+        assert tenths["serve-even"] > tenths["serve-filled"]

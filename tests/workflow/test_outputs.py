@@ -62,6 +62,20 @@ def test_outcomes_has_every_way_on_every_data_set_and_stays_out_of_the_papers_re
         assert "even" not in set(table(run, name)["strategy"])
 
 
+def test_arrivals_has_whole_lists_after_its_released_rows_and_columns(run):
+    arrivals = table(run, "arrivals")
+    assert " ".join(arrivals.columns[:15]) == (
+        "dataset capacities active_share order strategy quality quality_over_best "
+        "quality_over_best_low quality_over_best_high quality_over_f_fast fairness_variance "
+        "fairness_variance_low fairness_variance_high variance_over_f_fast seats_over_f_fast"
+    )
+    filled = arrivals["satisfaction"].notna()
+    assert filled.is_monotonic_increasing
+    assert set(arrivals["strategy"][filled]) == {"serve-filled", "serve-even", "even"}
+    assert not set(arrivals["strategy"][filled]) & set(arrivals["strategy"][~filled])
+    assert "serve with Even keeps" in (run.folder / "results/report.html").read_text()
+
+
 def test_the_report_stands_alone_and_opens_on_the_verdicts(run):
     page = (run.folder / "results/report.html").read_text()
     verdict = (run.folder / "results/verdict.txt").read_text().strip()

@@ -72,7 +72,8 @@ def test_more_seeds_for_whole_lists_rerun_those_on_real_data_alone(folder, every
     written = rerun(folder, "--config", "list_seeds=2")
     signups = under(everything, "outcomes/synthetic-signups")
     assert under(written, "outcomes") == under(everything, "outcomes") - signups != set()
-    assert not under(written, ("data", "runs", "readings", "sensitivity", "refits"))
+    assert under(written, "filled_arrivals") == under(everything, "filled_arrivals") != set()
+    assert not under(written, ("data", "runs", "readings", "sensitivity", "refits", "arrivals"))
 
 
 def test_editing_even_reruns_none_of_the_papers_simulations(folder, everything, project):
@@ -81,6 +82,7 @@ def test_editing_even_reruns_none_of_the_papers_simulations(folder, everything, 
     written = would_write(folder, project)
     assert "outcomes/insteval/even.json" in written
     assert not under(written, ("data", "runs", "readings", "sensitivity", "refits", "overbooking"))
+    assert not under(written, "arrivals")
 
 
 def test_another_city_neither_downloads_nor_reads_again(folder):

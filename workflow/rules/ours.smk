@@ -45,7 +45,7 @@ rule tabulate_refits:
     log:
         "results/logs/tabulate_refits.log",
     script:
-        "../scripts/tabulate_ours.py"
+        "../scripts/tabulate_refits.py"
 
 
 rule simulate_arrivals:
@@ -67,15 +67,39 @@ rule simulate_arrivals:
         "../scripts/simulate_arrivals.py"
 
 
+rule simulate_filled_arrivals:
+    input:
+        candidates=CANDIDATES,
+        services=services_of,
+    output:
+        "results/filled_arrivals/{dataset}/{way}.json",
+    log:
+        "results/logs/filled_arrivals/{dataset}/{way}.log",
+    priority: 1
+    params:
+        capacities=settings["arrival_capacities"],
+        seeds=list_seeds_of,
+        top_n=settings["top_n"],
+        rounds=settings["rounds"]["real"],
+        strategies=[],
+    script:
+        "../scripts/simulate_filled_arrivals.py"
+
+
 rule tabulate_arrivals:
     """Serving users one at a time, beside strategies that know the whole round."""
     input:
-        lambda _: expand(
+        seats=lambda _: expand(
             rules.simulate_arrivals.output, dataset=real_datasets(), way=design.ARRIVAL_STRATEGIES
+        ),
+        lists=lambda _: expand(
+            rules.simulate_filled_arrivals.output,
+            dataset=real_datasets(),
+            way=design.FILLED_ARRIVALS,
         ),
     output:
         report(TABLES["arrivals"], category="Tables"),
     log:
         "results/logs/tabulate_arrivals.log",
     script:
-        "../scripts/tabulate_ours.py"
+        "../scripts/tabulate_arrivals.py"

@@ -49,6 +49,7 @@ def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
         f"Satisfaction values whole lists, filled by {DEFAULT_FILL}: 1 is always one's own top N.",
         "Without is the most rounds in which one user got no place at all.",
         f"With {FIRST_COME} and {SERVE}, users come one at a time, each at about their usual hour.",
+        "Their lists are not filled here, so they have no satisfaction.",
         "The fair bound is the most quality that exact fairness allows.",
     ]
     if bound.low < bound.high:

@@ -34,14 +34,14 @@ def against_baselines(runs: Iterable[dict[str, Any]]) -> pd.DataFrame:
             rows.append(
                 dict(zip(keys, case, strict=True))
                 | {"strategy": name, "quality": quality.mean()}
-                | _with_interval("quality_over_best", ratio(quality, best[0]))
+                | with_interval("quality_over_best", ratio(quality, best[0]))
                 | {"quality_over_f_fast": ratio(quality, fast[0]).mean}
-                | _with_interval("fairness_variance", estimate(variance, positive=True))
+                | with_interval("fairness_variance", estimate(variance, positive=True))
                 | {"variance_over_f_fast": ratio(variance, fast[1]).mean}
                 | {"seats_over_f_fast": ratio(seats, fast[2]).mean}
             )
     return pd.DataFrame(rows)
 
 
-def _with_interval(name: str, value: Estimate) -> dict[str, float]:
+def with_interval(name: str, value: Estimate) -> dict[str, float]:
     return {name: value.mean, f"{name}_low": value.low, f"{name}_high": value.high}

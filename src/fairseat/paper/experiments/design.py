@@ -30,6 +30,15 @@ ONE_AT_A_TIME = {
 }
 OURS = [name for name, entry in REGISTER.items() if not entry.from_paper]
 ARRIVAL_STRATEGIES = (*ONE_AT_A_TIME, "greedy", "f-fast", *OURS)
+# With lists filled, it sets these two beside whole rounds of `even`.
+SERVE_EVEN = "serve-even"
+SERVED_LISTS = {"serve-filled": "Serve, filled (ours)", SERVE_EVEN: "Serve with Even (ours)"}
+FILLED_ARRIVALS = (*SERVED_LISTS, EVEN)
+SATISFACTIONS = {
+    "satisfaction": "Mean satisfaction",
+    "satisfaction_worst_tenth": "Worst-off tenth",
+    "satisfaction_lowest": "Worst-off user",
+}
 
 # Our experiment `outcomes` also runs on generated sign-ups, with these settings.
 SIGNUPS, SIGNUP_TOP_N, SIGNUP_ROUNDS = "synthetic-signups", 1, 20
@@ -104,7 +113,8 @@ def dataset_label(dataset: str) -> str:
 
 
 def strategy_label(name: str) -> str:
-    return (ONE_AT_A_TIME | WHOLE_LISTS | {BOUNDS: "Bounds"}).get(name) or label(name)
+    others = ONE_AT_A_TIME | SERVED_LISTS | WHOLE_LISTS | {BOUNDS: "Bounds"}
+    return others.get(name) or label(name)
 
 
 def way_label(strategy: str, fill: object) -> str:
