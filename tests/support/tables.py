@@ -3,9 +3,12 @@
 import io
 import zipfile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 
+from fairseat.inputs.capacities import CapacitySource
+from fairseat.inputs.scores import rank_scores
 from fairseat.tables.layout import SCORES
 from fairseat.tables.read import read_table
 
@@ -66,6 +69,13 @@ def reader(folder):
         return frame[list(layout.required)].to_numpy().tolist()
 
     return read
+
+
+def wishes(scores, capacities):
+    """Each user's services, best first."""
+    ranked = rank_scores(scores, CapacitySource(capacities))
+    lists = np.split(ranked.services.text.to_numpy()[ranked.candidates], ranked.starts[1:-1])
+    return dict(zip(ranked.users.text, map(list, lists), strict=True))
 
 
 def warnings_in(caplog):

@@ -42,6 +42,16 @@ def test_rows_keep_their_lines_among_blank_ones(read, delimiter, end):
     assert [int(table.place(row).split()[-1]) for row in range(20)] == numbers
 
 
+@pytest.mark.parametrize("blank", ["\n", "\r\n", "\r", ",,\n", " ;\r\n"])
+@pytest.mark.parametrize("row", ["u,s,1", 'u, "s",1'])
+def test_blank_lines_above_the_table(read, blank, row):
+    table = read(f"{blank * 3000}user,item,score\n{row}\n")
+    assert table.frame.to_numpy().tolist() == [["u", "s", 1]]
+    assert table.place(0).endswith("line 3002")
+    with pytest.raises(InputError, match="is empty"):
+        read(blank * 3000)
+
+
 def test_blank_lines_within_quotes_stay(read):
     gap = "\n,," * 30 + "\n"
     table = read(f'user,item,score\n"a{gap}b",s,1{gap}c,s,2\n')

@@ -39,6 +39,7 @@ class Column(NamedTuple):
     sample: list[str]  # the first rows as text, by which the column is judged
     listed: bool = False  # whether each row holds a list, whose entries are then the sample
     nested: bool = False  # whether it lies inside another column
+    parts: tuple[int, ...] = ()  # the columns that it was joined from
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ class Grid:
     @cached_property
     def named(self) -> bool:
         return any(self.names)
+
+    def number(self, at: int) -> str:
+        """As the option that chooses a column takes it."""
+        return "+".join(str(part + 1) for part in self.columns[at].parts or [at])
 
     def label(self, at: int) -> str:
         return quoted(self.names[at]) if self.names[at] else f"column {at + 1}"

@@ -70,7 +70,7 @@ class _Judge:
         self.warnings.append(
             f"took {self.grid.label(self.columns[role])} for the {taken}, and not "
             f"{self.grid.label(other)}{why}. If that is wrong, say so with "
-            f"{self.wanted.how_to_choose(other_role or role, other + 1)}"
+            f"{self.wanted.how_to_choose(other_role or role, self.grid.number(other))}"
         )
 
     def settle_value(self, role: str) -> None:

@@ -143,23 +143,24 @@ def as_wishes(
     if "score" in found.columns:
         return found
     found.by_name = grid.named
-    once = cell_kinds.varied(grid.samples[found.columns["user"]])
     rest = [grid.columns[at] for at in others if at != found.columns["user"]]
-    for one in (one for one in rest if not is_time(one) and not is_id(one.name)):
-        scored = cell_kinds.fractions(one.sample) or (cell_kinds.numbers(one.sample) and not once)
-        if (
-            scored
-            or found.ranks
-            or min(distance(one.name, "score"), distance(one.name, "rank")) < Distance.BARE
-        ):
-            raise none_for(grid, wanted, wanted.ids)
-    responses = (
-        any(map(is_time, rest)) and distance(found.name("service"), "service") > Distance.SURE
-    )
+    sure = distance(found.name("service"), "service") <= Distance.SURE
+    responses = any(map(is_time, rest)) and not sure
+    once = responses and cell_kinds.varied(whose.sample)
+    if any(_may_be_scores(one, once) for one in rest):
+        raise none_for(grid, wanted, wanted.ids)
     found.ranks = False
     if responses and not wanted.options.shape:
         found.shape, found.spread = "choices", {found.columns.pop("service"): "1"}
     return found
+
+
+def _may_be_scores(column: Column, in_form: bool) -> bool:
+    name, cells = column.name, column.sample
+    if min(distance(name, "score"), distance(name, "rank")) < Distance.BARE:
+        return True
+    aside = in_form or is_time(column) or is_id(name) or fits(name, "group", "priority")
+    return cell_kinds.numbers(cells) and not aside
 
 
 def _numbered(columns: dict[int, Column], role: str) -> dict[int, int]:

@@ -48,7 +48,8 @@ def _joined(grid: Grid, parts: list[int]) -> Grid:
         Column("", [""] * len(sample)) if at in parts else one
         for at, one in enumerate(grid.columns)
     ]
-    columns[parts[0]] = Column("+".join(filter(None, (grid.names[at] for at in parts))), sample)
+    name = "+".join(filter(None, (grid.names[at] for at in parts)))
+    columns[parts[0]] = Column(name, sample, parts=tuple(parts))
 
     def load(positions: Sequence[int], ids: Collection[int]) -> Cells:
         if parts[0] not in positions:

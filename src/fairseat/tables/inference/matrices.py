@@ -78,26 +78,29 @@ def _with_capacities(
     if not cell_kinds.distinct([service for _, service in headed.values()]):
         questions = [next(filter(column_names.asks_for_order, questions), questions[0])]
     labels = {at: service for at, (question, service) in headed.items() if question in questions}
-    first, last, strays = min(labels), max(labels), []
+    first, last, alike = min(labels), max(labels), {}
     scale = [one for at in list(labels)[:FEW] for one in cell_kinds.floats(grid.samples[at])] or [0]
     low, high = min(scale), max(scale)
-    for at in (at for at in body if at not in headed):
+    for at in (at for at in body if at not in headed and any(grid.samples[at])):
         name, parts = grid.names[at], dict(divisions(grid.names[at]))
         if asked := [parts[question] for question in questions if question and question in parts]:
             labels[at] = asked[0]
         elif not (any(questions) or parts.keys() & services or fits(name, "group", "priority")):
-            alike = any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
-            strays += [at] if alike or first < at < last else []
-    bare = len(labels) + len(strays) + 1 == len(grid.columns)
-    unmet = [name.casefold() for name in services - set(labels.values())] if strays else []
-    for at in strays:
-        if bare or first < at < last or get_close_matches(grid.names[at].casefold(), unmet, 1, 0.8):
+            alike[at] = any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
+    bare = len(labels) + sum(alike.values()) + 1 == len(grid.columns)
+    unmet = [name.casefold() for name in services - set(labels.values())] if alike else []
+    for at in alike:
+        if (
+            (bare and alike[at])
+            or first < at < last
+            or get_close_matches(grid.names[at].casefold(), unmet, 1, 0.8)
+        ):
             labels[at] = grid.names[at]
-        elif at in (first - 1, last + 1):
+        elif at == last + 1 or (at == first - 1 and alike[at]):
             found.warnings.append(
                 f"left out {grid.label(at)}, which has no capacity. If it is a service, give it one"
             )
-    return " ".join(questions), labels
+    return " ".join(questions), dict(sorted(labels.items()))
 
 
 def _has_services_in_rows(grid: Grid, chosen: dict[str, int], services: Services) -> bool:

@@ -41,18 +41,22 @@ def services_in(grid: Grid, wanted: Wanted, among: list[int]) -> Services:
     texts |= {label for name in grid.names[: cell_kinds.WIDE] for _, label in divisions(name)}
     names = wanted.services(texts)
     headed = {at: ("", name) for at, name in enumerate(grid.names) if name in names}
-    for at in among:
-        parts = next((one for one in divisions(grid.names[at]) if one[1] in names), None)
-        if parts and cell_kinds.values(grid.samples[at]):
-            headed[at] = parts
-        else:
-            headed.pop(at, None)
-    headed = {} if made_up(grid.names) and not wanted.options.shape else headed
+    for at in set(among) - headed.keys():
+        if found := [one for one in divisions(grid.names[at]) if one[1] in names]:
+            headed[at] = found[0]
+    worded = {at for at in headed.keys() & among if not cell_kinds.values(grid.samples[at])}
+    if made_up(grid.names) and not wanted.options.shape:
+        headed = {}
+    elif not 1 < len(worded) == len(headed):  # If all hold words, the error will show one.
+        headed = {at: headed[at] for at in headed if at not in worded}
     marked = sorted(filter(re.compile(f"[{MARKS}]").search, names), key=len, reverse=True)
     whole = "".join(rf"{re.escape(name)}(?= *(?:[{MARKS}]|$))|" for name in marked)
     piece = re.compile(rf"{whole}[^\s{MARKS}](?:[^{MARKS}]*[^\s{MARKS}])?")
     pieces = {at: [one for cell in cells[at] for one in piece.findall(cell)] for at in cells}
-    holding = [at for at in cells if names and cell_kinds.mostly(names.__contains__, pieces[at])]
+    # A third will do, so that a service without a capacity is an error and hides no column.
+    holding = [
+        at for at, own in pieces.items() if 3 * sum(map(names.__contains__, own)) >= len(own) > 0
+    ]
     several = any(pieces[at] != cells[at] for at in holding)
     return Services(names, dict(sorted(headed.items())), holding, piece if several else None)
 

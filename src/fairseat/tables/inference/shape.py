@@ -63,7 +63,7 @@ def _worth_judging(grid: Grid) -> list[int]:
     """All but the body of a very wide matrix: plain numbers, under names that say nothing."""
     return [
         at
-        for at, (name, sample, listed, nested) in enumerate(grid.columns)
+        for at, (name, sample, listed, nested, _) in enumerate(grid.columns)
         if at < cell_kinds.WIDE
         or listed
         or nested

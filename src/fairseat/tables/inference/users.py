@@ -57,17 +57,18 @@ def settle_user(found: Interpretation, wanted: Wanted, among: list[int], form: b
         if why := _objection(grid, user, at, unsure, near):
             found.warnings.append(
                 f"took {grid.label(user)} for the user, and not {grid.label(at)}{why}. If that is "
-                f"wrong, say so with {wanted.how_to_choose('user', at + 1)}"
+                f"wrong, say so with {wanted.how_to_choose('user', grid.number(at))}"
             )
             break
     return True
 
 
 def in_doubt(grid: Grid, wanted: Wanted, one: int, other: int, why: str) -> InputError:
-    first, second = sorted([one + 1, other + 1])
-    ways = [wanted.how_to_choose("user", way) for way in (first, second, f"{first}+{second}")]
+    first, second = sorted([one, other])
+    numbers = grid.number(first), grid.number(second)
+    ways = [wanted.how_to_choose("user", way) for way in (*numbers, "+".join(numbers))]
     return InputError(
-        f"{grid.where}: {grid.label(first - 1)} and {grid.label(second - 1)} {why}. Say who the "
+        f"{grid.where}: {grid.label(first)} and {grid.label(second)} {why}. Say who the "
         f"user is with {' or '.join(dict.fromkeys(ways))}, and keep to that in later rounds"
     )
 
@@ -77,7 +78,7 @@ def _loose_distance(column: Column) -> float | None:
     parts = words(column.name)
     if cell_kinds.mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, column.sample):
         return Distance.VAGUE + 1
-    if {"name", "surname"} & set(parts) and cell_kinds.words(column.sample):
+    if {"name", "surname", "child"} & set(parts) and cell_kinds.words(column.sample):
         return SOMEBODY - any(fits(part, "user") for part in parts)
     return None
 

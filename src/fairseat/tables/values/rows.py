@@ -62,7 +62,11 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
         _skip(rows, cells, interpretation, wanted)
     for side, ids in rows.ids.items():
         if len(rows) and ids.numbers.min() < 0:
-            raise InputError(f"{rows.place(int(ids.numbers.argmin()))}: the {side} is missing")
+            message = f"{rows.place(int(ids.numbers.argmin()))}: the {side} is missing"
+            for at in interpretation.rivals[:1] if side == "user" else []:
+                how = wanted.how_to_choose(side, grid.number(at))
+                message += f". To go by {grid.label(at)} instead, use {how}"
+            raise InputError(message)
     if role in ("group", "priority") and any(map(cell_kinds.dates, grid.samples)):
         # A form's responses, of which each user's last counts, as it does for the scores.
         rows.keep(last_rows(rows.ids["user"].numbers) == np.arange(len(rows)))
