@@ -14,7 +14,6 @@ from fairseat import InputError, Recommender, tables
 from fairseat.tables.layout import RATINGS, Wanted
 from tests.support.tables import reader, save, warnings_in, workbook, zipped
 
-OPTION = re.compile(r"--(?:ranks|skip-missing|[a-z]+ (?:','|[\w.=+]*\w))")
 BLANK = re.compile(r"NAME_OR_NUMBER|NUMBER|NAME|SHAPE")
 LONG = "user,item,score\na,x,5\na,y,3\n"
 ROWS = [row.split(",") for row in LONG.split()]
@@ -22,6 +21,7 @@ TIME = "2026-05-04 10:00"
 SIBLINGS = "Email,Name,1st choice\np,a,x\np,b,y\n"
 FAMILY = "Parent first name,Parent last name,Child first name,Child last name,1st choice\n"
 CYRILLIC = "user,item,score\nЖ,x,1\n".encode("cp1251")
+ROLES = "user", "service", "score"
 ANN = "a,x,1,5\na,y,2,3\n"
 
 # The files, or the scores alone; the option as suggested, what its blank stands for, and who
@@ -65,13 +65,13 @@ COMMAND = [
     ("Email,Name,1st choice\np,a,x\nq,a,x\nr,b,y\n", "--column user=2", "", "a x b y"),
     ("Email,Name,1st choice\np,a,x\n,b,y\n", "--column user=2", "", "a x b y"),
     ({"s": ",7,8\n1,.5,.1\n2,.2,.3\n", "c": "1,1\n2,1\n"}, "--shape transposed", "", "7 1 8 2"),
-    ("0,1,2\n0,x,5\n7,y,3\n8,y,3\n8,x,1\n", "--header yes", "", "0 x 7 y 8 y"),
-    ("a,v,w\nb,x,y\nc,y,x\n", "--header no", "", "a z b x c y"),
-    ("a,x,9,3\na,y,2,7\n", "--column score=NUMBER", "4", "a y"),
+    ("0,1,2\n0,2,5\n", "--header yes", "", "0 2"),
+    ("0,1,2\n7,1,5\n7,2,3\n", "--header no", "", "0 1 7 1"),
+    ("a,x,9,3\na,y,2,7\n", " ".join(f"--column {role}=NUMBER" for role in ROLES), "1 2 4", "a y"),
     ("Wer,1,2,3\na,1,2,3\nb,3,2,1\n", "--shape matrix", "", "a 3 b 1"),
     ("a,0.9,1\na,0.5,2\n", "--column service=NUMBER", "3", "a 1"),
     ("a,5,x\na,3,y\n", "--column score=NUMBER", "2", "a x"),
-    ("1,x,y,3\n2,x,z,7\n", "--column user=1", "", "1 y 2 z"),
+    ("1,x,4,3\n2,x,5,7\n", "--column user=1 --column service=2 --column score=3", "", "1 x 2 x"),
     ("B000000001,A1B2C3D4E5F6,5\n", "--column user=2", "", "A1B2C3D4E5F6 B000000001"),
     ({"c": "item,p,q\nx,0,1\ny,1,1\n"}, "--column capacity=…", "p", "a y"),
     ({"c": "p,q,seats\nx,y,0\ny,x,1\n"}, "--column capacities.service=…", "q", "a x"),
@@ -94,7 +94,12 @@ WORKFLOW = [
     ),
     ("a,x,1700000000,4\nb,y,1700000500,2\n", "read.columns.rating: NUMBER", "4", "a x 4"),
     (ANN, "read.columns.rating: NUMBER", "4", "a x 5"),
-    ("5,7,1,5\n2,7,2,3\n9,8,1,4\n", "read.columns.user: 2", "", "7 1 5"),
+    (
+        "5,7,1,5\n2,7,2,3\n9,8,1,4\n",
+        "read.columns.user: 2` `read.columns.service: 3` `read.columns.rating: 4",
+        "",
+        "7 1 5",
+    ),
     (
         "user,offering_ref,service,food,overall\na,x,4,1,5\na,y,4,2,3\nb,x,2,2,1\n",
         "read.columns.service: NAME_OR_NUMBER",
@@ -111,12 +116,13 @@ def follow_on_the_command_line(cli, files, option, blank, expected):
         command += [f"--{table}", table, "--strategy", "even"]
     save(Path(), files)
     option = option.replace("…", "NAME_OR_NUMBER")
-    assert option in OPTION.findall(cli(*command).err)
-    result = cli(*command, *shlex.split(BLANK.sub(blank, option)))
+    suggested, blanks = re.compile(rf"{re.escape(option)}(?![\w+])"), iter(blank.split())
+    assert suggested.search(cli(*command).err)
+    result = cli(*command, *shlex.split(BLANK.sub(lambda _: next(blanks), option)))
     assert result.code == 0, result.err
     lists = [line.split(",")[:3:2] for line in result.out.splitlines()[1:]]
     assert " ".join(map(" ".join, lists)) == expected
-    assert option not in OPTION.findall(result.err)
+    assert not suggested.search(result.err)
 
 
 def follow_in_the_workflow(caplog, content, key, blank, expected):
@@ -128,7 +134,9 @@ def follow_in_the_workflow(caplog, content, key, blank, expected):
         said = str(error)
     assert f"`{key}`" in said
     caplog.clear()
-    columns = yaml.safe_load(BLANK.sub(blank, key).removeprefix("read.columns."))
+    columns = yaml.safe_load(
+        BLANK.sub(blank, key).replace("read.columns.", "").replace("` `", "\n")
+    )
     assert "{} {} {:g}".format(*read(content, RATINGS, columns=columns)[0]) == expected
     assert key not in warnings_in(caplog)
 

@@ -1,7 +1,7 @@
 """Roles for columns without names: by their order, as long as their values bear it out."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fairseat.errors import InputError, quoted
 from fairseat.tables.grid import Grid, NoFit, how_many
@@ -38,7 +38,7 @@ def roles_by_position(grid: Grid, wanted: Wanted) -> Interpretation:
     elif len(free) > len(required) and _starts_with_row_numbers(grid, free, wanted):
         found.warnings.append(
             f"took {grid.label(free[0])} for row numbers. If it is not, choose the columns as in "
-            f"{wanted.how_to_choose(layout.required[0], free[0] + 1)}"
+            f"{_all_chosen(wanted, required, free)}"
         )
         free = free[1:]
     if required and not len(required) <= len(free) <= len(required + optional):
@@ -46,13 +46,19 @@ def roles_by_position(grid: Grid, wanted: Wanted) -> Interpretation:
             f"{grid.where} has {how_many(len(free) + len(chosen), 'column')} and no header that "
             f"names them: it begins {listing(grid)}. Without a header the columns must be just "
             f"{', '.join(layout.required)}; or say which is which, as in "
-            f"{wanted.how_to_choose(required[-1], 'NUMBER')}"
+            f"{_all_chosen(wanted, required, [])}"
             + (f". A matrix takes {wanted.how('shape', 'matrix')}" if layout == SCORES else "")
         )
     guessed = dict(zip(required + optional, free, strict=False))
     found.columns = chosen | guessed
     found.warnings += _check_values(grid, wanted, guessed, found.columns)
     return found
+
+
+def _all_chosen(wanted: Wanted, roles: Sequence[str], columns: list[int]) -> str:
+    """One option would not do, as the other roles would still go by their order."""
+    numbers = [at + 1 for at in columns] or ["NUMBER"] * len(roles)
+    return " ".join(map(wanted.how_to_choose, roles, numbers))
 
 
 def _is_trec_run(grid: Grid) -> bool:
@@ -75,7 +81,7 @@ def _starts_with_row_numbers(grid: Grid, free: list[int], wanted: Wanted) -> boo
             raise InputError(
                 f"{grid.where}: no value of its first column comes twice, and its last holds no "
                 "times, so it may begin with row numbers. Say which column is which, as in "
-                f"{wanted.how_to_choose('user', 2)}"
+                f"{_all_chosen(wanted, wanted.layout.required, free[1:])}"
             )
     if wanted.layout == RATINGS:
         return cell_kinds.rising(first)
@@ -117,7 +123,7 @@ def _check_values(
         elif cell_kinds.dates(sample[role]):
             yield f"{about(role, 'times')}. {advice(role)}"
     if "time" in guessed and not cell_kinds.times(sample["time"]):
-        yield f"{about('time', 'what may be no times')}. {advice('rating')}"
+        yield f"{about('time', 'what may be no times')}. {advice('rating' if 'rating' in guessed else 'time')}"
     if all(role in guessed and cell_kinds.mostly(test, sample[role]) for role, test in SWAPPED):
         yield (
             f"{about('user', 'what look like product codes')}. If the services come first, "
