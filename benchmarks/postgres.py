@@ -1,24 +1,22 @@
 """The ledger on PostgreSQL: requests side by side, the change of round, and a whole round."""
 
 import multiprocessing
-import tempfile
 import threading
 import time
 from collections.abc import Callable
 from itertools import count
-from pathlib import Path
 
 import numpy as np
 import psycopg
 
-from benchmarks.measure import header, row, timed
+from benchmarks.measure import header, row
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Recommender
 from tests.support.postgres import Server
 
 CLIENTS, CANDIDATES = 8, 20
 TURNS, TURN_SECONDS = 4, 1.5
-USERS, MANY_USERS = 100_000, 1_000_000
+USERS = 100_000
 BARE_COMMIT = "INSERT INTO bare VALUES (%s)", (bytes(300),)
 
 

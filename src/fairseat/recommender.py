@@ -4,6 +4,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
-from fairseat.errors import InputError, shortened
+from fairseat.errors import InputError, LedgerError, shortened
 from fairseat.ids.matching import remember, restore
 from fairseat.ids.text import Ids, text_of
 from fairseat.inputs.capacities import Capacities, CapacitiesLike, CapacitySource, TableLike
@@ -43,6 +44,9 @@ class _Given(NamedTuple):
 
     def inputs(self, users: Iterable[object] | None = None) -> Inputs:
         return Inputs(self.scores, self.seats, self.scores.select(users))
+
+    def worker(self, store: Store) -> Worker:
+        return Worker(store, Lookup(self.scores, self.capacities), self.policy)
 
     def ids_of(self, ledger: Ledger) -> tuple[pd.Index, pd.Index]:
         return restore(ledger.users, self.users), restore(ledger.services, self.services)
@@ -191,8 +195,12 @@ class Recommender:
             seats = checked.of(given.scores.services.text)
             policy, found = given.policy.with_traits(given.scores.users.text, groups, priorities)
             _warn(found)
-            self._worker = None
-            self._given = given._replace(capacities=checked, seats=seats, policy=policy)
+            given, worker = given._replace(capacities=checked, seats=seats, policy=policy), None
+            if self._worker and self._worker.plans_slowly:  # It serves until the next is ready.
+                worker = given.worker(self._store)
+                with suppress(LedgerError):  # The next request tries again, and reports it.
+                    worker.prepare()
+            self._given, self._worker = given, worker
 
     def undo(self) -> None:
         """Take back the latest round, exactly, and free its id."""
@@ -213,10 +221,7 @@ class Recommender:
     def _new_worker(self) -> Worker:
         with self._lock:
             if self._worker is None:
-                given = self._given
-                self._worker = Worker(
-                    self._store, Lookup(given.scores, given.capacities), given.policy
-                )
+                self._worker = self._given.worker(self._store)
             return self._worker
 
     def _by_user(self, measure: Callable[[Ledger], pd.Series]) -> pd.Series:

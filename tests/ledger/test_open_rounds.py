@@ -132,6 +132,16 @@ def test_requests_go_on_while_a_large_round_is_counted_and_planned(ledger, monke
         worker.serve("guest", round_id=5, scores={"x": 1})
 
 
+def test_after_an_update_or_a_restart_no_request_has_to_plan(shared, monkeypatch):
+    monkeypatch.setattr(serving, "MOST_PLANNED_AT_ONCE", 5)
+    worker, restarted = site(shared, seats=2), site(shared, seats=3)
+    assert serve(worker, "today", range(3)) == [0, 1]
+    worker.update(capacities=3)
+    restarted.prepare()
+    monkeypatch.setattr(Picture, "__init__", None)
+    assert len(serve(worker, "today", range(3, 8)) + serve(restarted, "today", range(8, 12))) == 1
+
+
 def test_preparing_records_nothing(path):
     site(path).prepare()
     assert not path.exists()

@@ -53,7 +53,7 @@ class Lookalikes:
         self._named.add(one)
         return (
             f"The new {self._side} {_pair(one, other)}. They count as different {self._side}s, "
-            "each with a history of its own. If they are the same, correct the id where it comes from."
+            "each with a history of its own. If they are the same, correct the id at its source."
         )
 
     @cached_property

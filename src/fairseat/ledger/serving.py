@@ -10,6 +10,7 @@ import pandas as pd
 
 from fairseat.errors import FairseatError, InputError, quoted
 from fairseat.inputs.lookup import Lookup, OwnCandidates
+from fairseat.inputs.traits import Traits
 from fairseat.jit import kernels
 from fairseat.ledger import open_rounds, served_round
 from fairseat.ledger.forks import holding_off_forks
@@ -53,13 +54,24 @@ class Worker:
         self._plan_after = self._fresh_until = 0.0
 
     def prepare(self) -> None:
-        """Plan and rehearse a round, with compiled kernels, and record nothing."""
+        """Plan the round that is under way, or else the next, and rehearse. Records nothing."""
         kernels.allowance = 0
-        ledger = self._ledger_without(None)
-        self._prepared = picture = Picture(ledger, self.lookup, self._policy)
+        saved = self._store.current()
+        rounds = saved.open_rounds.items() if saved else ()
+        busy = [(name, key) for name, key in rounds if self._store.visitors(key) > 1]
+        if busy:
+            round_id, key = busy[-1]
+            picture = self._put(round_id, self._caught_up(round_id, self._planned(round_id, key)))
+        else:
+            picture = self._prepared = self._planned(None, 0)
         request, _ = picture.blank(0).decide(next(iter(self.lookup.rows)), None)
         picture.blank(0).note(Log(log := [encode_request(request)], 1))
-        served_round.count(ledger, "", log, self._policy.traits)
+        served_round.count(Ledger.empty(self._policy.top_n), "", log, Traits())
+
+    @property
+    def plans_slowly(self) -> bool:
+        pictures = filter(None, [self._prepared, *self._pictures.values()])
+        return any(picture.size > MOST_PLANNED_AT_ONCE for picture in pictures)
 
     def serve(
         self, user: str, round_id: str, own: OwnCandidates | None
@@ -151,7 +163,7 @@ class Worker:
         self._pictures, self._prepared = dict([*busy[-1:], (round_id, picture)]), None
         return picture
 
-    def _planned(self, round_id: str, key: int) -> Picture:
+    def _planned(self, round_id: str | None, key: int) -> Picture:
         picture = Picture(self._ledger_without(round_id), self.lookup, self._policy)
         picture.key = key
         return picture
