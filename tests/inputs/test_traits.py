@@ -76,7 +76,8 @@ def test_status_by_group(cli, options):
     save(Path(), {"form": FORM, "members": MEMBERS, "seats": "Judo,1\nFilm,1\n"})
     cli(*COMMAND)
     status = json.loads(cli("status", "--ledger", "l", "--json", "--groups", *options).out)
-    assert {one["group"]: one["users"] for one in status["groups"]} == {"7": 2, "8": 1}
+    groups = status["satisfaction"]["groups"]
+    assert {one["group"]: one["users"] for one in groups} == {"7": 2, "8": 1}
 
 
 def test_from_python():

@@ -295,6 +295,7 @@ def test_a_response_that_was_typed_in_is_no_header(tmp_path):
         ("Kurs,a,b\nJudo,1,5\nFilm,4,2\n", SEATS, {"a": ["Film", "Judo"], "b": ["Judo", "Film"]}),
         ("course_id,1,2\n1,1,5\n2,4,2\n", ["1", "2"], {"1": ["2", "1"], "2": ["1", "2"]}),
         ("Name,1st choice,Last term\na,Judo,Film\n", SEATS, {"a": ["Judo"]}),
+        ("Name,Q1,Q2,Q3\na,Hello,Judo,Film\n", SEATS, {"a": ["Judo", "Film"]}),
         ("Name,1st choice,Backup\na,Judo,Film\n", SEATS, {"a": ["Judo", "Film"]}),
         ("a,Judo,Film\nb,Film,Judo\n", SEATS, {"a": ["Judo", "Film"], "b": ["Film", "Judo"]}),
         ("Name,1st choice\na,b\nb,a\n", "ab", {"a": ["b"], "b": ["a"]}),

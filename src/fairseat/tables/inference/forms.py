@@ -108,7 +108,9 @@ def _with_services(
     other = {questions[at] for at in ranks if at not in own and counts[at] in taken} - asked
     if not ranks.keys() & holding and not other and ranks:
         return ranks  # The capacities lack their services, and the error will say so.
-    own += [at for at in free if counts[at] and questions[at] in asked]
+    alike = [at for at in free if counts[at] and questions[at] in asked]
+    # `Q1` and `Q2` may ask anything, unlike `Your 1st club` and `Your 2nd club`.
+    own += [at for at in alike if len(questions[at]) > 1 or not any(free[at].sample)]
     own += [at for at in ranks if questions[at] not in other]
     numbered = all(counts[at] is not None for at in own)
     return {at: counts[at] or 0 if numbered else at for at in sorted(own)}
