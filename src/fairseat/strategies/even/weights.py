@@ -21,7 +21,7 @@ STRENGTH, KNEE = 1.55, 3.0
 LEVEL_ROUNDS, MEMORY = 5, 40
 LEAST_SCALE = 0.01
 # A pull is PULL times the shortfall beyond what was due, shared among the members and a few more.
-PULL, EXTRA_MEMBERS, STRONGEST_PULL = 0.3, 3, 0.5
+PULL, EXTRA_MEMBERS, STRONGEST_PULL = 0.6, 3, 0.5
 # A priority that is further from 1 than this factor counts as this one.
 WIDEST_PRIORITY = 1000.0
 
