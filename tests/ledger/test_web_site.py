@@ -23,7 +23,7 @@ def address(tmp_path):
         scores.writelines(f"{user},food-hall,3\n" for user in ("007", "7", "NA"))
     (tmp_path / "lists.py").write_text(blocks(ROOT / "docs/serving.md", "python")[0])
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        command = [sys.executable, "-m", "gunicorn", "--workers", "2", "lists:app"]
+        command = [sys.executable, "-m", "gunicorn", "--preload", "--workers", "2", "lists:app"]
         options = ["--bind", f"fd://{listener.fileno()}", "--no-control-socket"]
         log = ["--access-logfile", "workers", "--access-logformat", "%(p)s"]
         with subprocess.Popen(
