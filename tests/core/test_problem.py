@@ -46,5 +46,5 @@ def test_impossible_simulation(arguments, message):
 
 
 def test_quality_needs_positive_scores():
-    with pytest.raises(InputError, match=r"user 1 has -2 at position 2. Add a constant above 2"):
+    with pytest.raises(InputError, match=r"user '1' has -2 at position 2. Add a constant above 2"):
         fair_bound(Problem(**GOOD | {"scores": [[5, 4], [3, -2]]}))

@@ -1,0 +1,135 @@
+"""What people receive from `even` over many rounds."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fairseat import Recommender
+from fairseat.paper.datasets.signups import make_signups
+from tests.support.cases import alike, as_lists, frame
+
+PEOPLE = range(120)
+
+
+def sign_ups(seed):
+    ranked, capacities = make_signups(seed)
+    users = np.repeat(PEOPLE, ranked.stops - ranked.starts)
+    scores = frame(*zip(users, ranked.services, ranked.scores, strict=True))
+    return scores, dict(enumerate(capacities))
+
+
+def satisfaction_after(rounds, scores, capacities, **given):
+    site = Recommender(scores, capacities, "even", 1, **given)
+    for _ in range(rounds):
+        site.recommend()
+    return site.satisfaction()
+
+
+def test_everyone_who_signs_up_gets_most_of_an_equal_share_of_16_seats():
+    first_choices = []
+    for seed in range(5):
+        site = Recommender(*sign_ups(seed), "even", 1, seed=seed)
+        lists = pd.concat([site.recommend() for _ in range(20)])
+        assert min(Counter(lists["user"])[user] for user in PEOPLE) >= 12
+        first_choices.append((lists["original_position"] == 1).sum() / 20)
+    assert np.mean(first_choices) >= 55
+
+
+def test_like_users_take_turns(solver):
+    site, seats = Recommender(alike(range(12), "x"), 4, "even", 1), Counter()
+    for _ in range(12):
+        seats.update(site.recommend()["user"])
+        assert np.ptp([seats[user] for user in range(12)]) <= 1
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_groups_come_level_at_little_cost(solver, seed):
+    scores, capacities = sign_ups(seed)
+    groups = (scores.groupby("user")["service"].first() == 0).map({True: "crowd", False: "rest"})
+    without = satisfaction_after(50, scores, capacities)
+    level = satisfaction_after(50, scores, capacities, groups=groups)
+    assert np.ptp(without.groupby(groups).mean()) > 0.03
+    assert np.ptp(level.groupby(groups).mean()) < 0.005
+    assert level.mean() > 0.98 * without.mean()
+
+
+def test_a_hopeless_group_costs_the_others_little_and_leaves_them_level():
+    """Half of its members want only a trip that has no seats. The rest sign up as anyone does."""
+    scores, capacities = sign_ups(0)
+    scores = pd.concat([scores, alike(range(120, 150), [12])])
+    groups = pd.Series({user: "hopeless" if user >= 90 else "abc"[user % 3] for user in range(150)})
+    without, pulled = (
+        satisfaction_after(100, scores, capacities | {12: 0}, **given).groupby(groups).mean()
+        for given in ({}, {"groups": groups})
+    )
+    assert without["hopeless"] < pulled["hopeless"] < 0.5
+    assert np.ptp(pulled[list("abc")]) < 0.005
+    assert pulled["a"] > 0.9 * without["a"]
+
+
+@pytest.mark.parametrize("priority", [0.5, 2, 3])
+def test_a_priority_divides_the_shortfall(solver, priority):
+    priorities = dict.fromkeys(range(0, 120, 6), priority)
+    shortfalls = 1 - satisfaction_after(50, alike(PEOPLE, "x"), 80, priorities=priorities)
+    means = shortfalls.groupby(lambda user: user in priorities).mean()
+    assert means[False] / means[True] == pytest.approx(priority, rel=0.05)
+
+
+def test_extreme_priorities_waste_no_seat(solver):
+    site = Recommender(alike("abc", "xy"), 1, "even", 1, priorities={"a": 1e300, "b": 1e-300})
+    for _ in range(5):
+        assert as_lists(site.recommend(), "abc") == {"a": ["x"], "b": [], "c": ["y"]}
+
+
+@pytest.mark.parametrize("earlier", [0, 1, 10], ids=["newcomer", "came once", "returner"])
+def test_someone_new_or_back_neither_sweeps_the_seats_nor_waits_long(earlier):
+    """One in four gets a seat, so a fair wait is 3 rounds, and a fair share 5 seats in 20."""
+    for seed in range(3):
+        site = Recommender(alike(range(20), "x"), 5, "even", 1, seed=seed)
+        for day in range(60):
+            site.recommend(range(day >= earlier, 20))
+        seated = [0 in site.recommend()["user"].array for _ in range(20)]
+        assert 1 <= sum(seated[:5]) <= 2
+        assert 4 <= sum(seated) <= 6
+
+
+def sign_up(cli, form, seed=0):
+    """Who gets what, from a form with one seat in each room."""
+    Path("form.csv").write_text(form)
+    Path("rooms.csv").write_text("room,capacity\nLoom,1\nForge,1\nKiln,1\nPress,1\n")
+    result = cli(
+        *("recommend", "form.csv", "--capacities", "rooms.csv", "--ledger", f"{seed}.ledger"),
+        *("--top-n", 1, "--strategy", "even", "--seed", seed, "--output", "lists.csv"),
+    )
+    assert result.code == 0, result.err
+    return pd.read_csv("lists.csv").set_index("user")["service"].to_dict()
+
+
+def test_five_people_share_four_seats_although_their_wishes_differ(cli):
+    form = (
+        "Name,1st choice,2nd choice,3rd choice\nAda,Loom,Forge,Kiln\nBen,Loom,Press,Kiln\n"
+        "Cy,Loom,Forge,Kiln\nDee,Forge,Loom,Kiln\nEli,Kiln,Forge,Loom\n"
+    )
+    seats = Counter(user for _ in range(6) for user in sign_up(cli, form))
+    assert (len(seats), seats.total()) == (5, 24)
+    assert min(seats.values()) >= 4
+
+
+def test_everyone_is_seated_if_a_second_choice_allows_it(cli):
+    form = "Name,1st choice,2nd choice\nAda,Loom,Forge\nBen,Loom,\n"
+    assert sign_up(cli, form) == {"Ada": "Forge", "Ben": "Loom"}
+
+
+def test_the_first_row_does_not_always_win_the_one_seat(cli):
+    form = "Name,1st choice\nAda,Loom\nBen,Loom\nCy,Loom\n"
+    assert {user for seed in range(15) for user in sign_up(cli, form, seed)} == {"Ada", "Ben", "Cy"}
+
+
+def test_a_cancelled_seat_goes_to_the_first_in_line():
+    site = Recommender(alike("abc", "x"), 1, "even", 1)
+    winner, line = site.recommend()["user"].item(), site.waiting()["user"].tolist()
+    assert sorted([winner, *line]) == ["a", "b", "c"]
+    assert site.cancel(winner)["user"].tolist() == [winner, line[0]]
