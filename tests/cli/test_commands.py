@@ -87,7 +87,7 @@ def test_status(site, cli):
     [
         (["--output", "nowhere/lists.csv"], 4, "cannot write nowhere/lists.csv"),
         (["--output", "."], 4, "not a writable, regular file"),
-        (["--output", "l"], 2, "also an input"),
+        (["--output", "l"], 2, "also another file of this command"),
         (["--output", "lists.doc"], 2, "cannot write .doc"),
         (["--users", "missing.csv"], 2, "missing.csv: No such file"),
         (["--users", "u.csv"], 2, "u.csv: no scores for user 'zed'"),
@@ -142,7 +142,8 @@ def test_compare(site, cli):
     Path("s.csv").write_text("a,x,4\nb,y,4\nb,x,2\n")
     Path("c.csv").write_text("x,1\ny,0\n")
     result = cli("compare", "s.csv", "--capacities", "c.csv", "--rounds", 10, "--plot", "p.png")
-    rows = {line.split()[0]: line.split()[-3:] for line in result.out.splitlines() if line}
+    lines = result.out.replace("(ours)", "").replace("fair bound", "fair").splitlines()
+    rows = {line.split()[0]: line.split()[1:4] for line in lines if line}
     # Taking turns at x halves a's seats, worth 1, for b's, worth 0.5 / log2(3).
     assert rows["greedy"] == ["1.00", "0.0%", "1"]
     assert rows["f-fast"] == rows["fair"] == ["0.66", "34.2%", "0"]
@@ -185,7 +186,7 @@ def test_dry_run_undo_and_forget(site, cli):
     site("--round", "typo")
     assert "Round 2 is taken back, and its id 'typo'" in cli("undo", "--ledger", "l").err
     assert (rounds(cli), cli("undo", "--ledger", "l").code) == (1, 3)
-    assert "'-abc' is owed seats" in cli("status", "--ledger", "l", "--user=-abc").out
+    assert "'-abc' received 1 place" in cli("status", "--ledger", "l", "--user=-abc").out
     assert cli("forget", "--ledger", "l", "--", "-abc").code == 0
     assert cli("status", "--ledger", "l", "--user=-abc").code == 2
     assert b"-abc" not in Path("l").read_bytes()

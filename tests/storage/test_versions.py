@@ -134,3 +134,15 @@ def test_a_full_disk_leaves_version_1(path, room):
     assert child.exitcode == 0
     assert site(path).fairness().to_dict() == pytest.approx(then["fairness"])
     assert path.read_bytes() == before
+
+
+def test_a_version_3_ledger_opens_whole(path):
+    then = stored("version-3", path)
+    assert site(path).fairness().to_dict() == pytest.approx(then["fairness"])
+    assert site(path).satisfaction().to_dict() == pytest.approx(then["satisfaction"])
+    for round_id, lists in then["replays"].items():
+        assert site(path).recommend(round_id=round_id).to_dict("list") == lists
+    for round_id, lists in then["served"].items():
+        assert {user: site(path).serve(user, round_id=round_id) for user in lists} == lists
+    site(path).undo()
+    assert site(path).satisfaction().to_dict() == pytest.approx(then["satisfaction_before"])
