@@ -78,7 +78,9 @@ def _may_fit_by_chance(rows: Interpretation, wanted: Wanted) -> bool:
     vague = Distance.VAGUE <= distance(service, "service") < Distance.NO_FIT
     if cell_kinds.words(values) or vague or is_choice(service):
         return True
-    if "service" in wanted.options.columns or distance(service, "service") <= Distance.SURE:
+    sure = distance(service, "service") <= Distance.SURE or column_names.is_id(service)
+    users = rows.grid.samples[rows.columns["user"]]
+    if sure or "service" in wanted.options.columns or not cell_kinds.varied(users):
         return False
     cells = rows.grid.samples[rows.columns["service"]]
     return bool(names := wanted.services([service, *cells])) and names.isdisjoint(cells)

@@ -35,8 +35,12 @@ def entries_of(interpretation: Interpretation, wanted: Wanted) -> Entries:
     ids = [at for role, at in columns.items() if role in ID_ROLES]
     ids += spread if shape == "choices" else []
     cells = interpretation.grid.load([*columns.values(), *spread, *interpretation.paired], ids)
-    if interpretation.rivals:
-        _require_same_people(interpretation, wanted, cells)
+    # A matrix with a time in each row holds a form's responses too.
+    timed = shape == "matrix" and any(map(cell_kinds.dates, interpretation.grid.samples[:6]))
+    responses, last = timed or shape == "choices", None
+    if responses or interpretation.rivals:
+        last = last_rows(_numbered(cells.columns[columns["user"]]))
+        _require_same_people(interpretation, wanted, cells, last)
     if shape == "rows":
         fields = {
             role: Field(cells.columns[at], cells.place, None, at in cells.numbered)
@@ -48,15 +52,15 @@ def entries_of(interpretation: Interpretation, wanted: Wanted) -> Entries:
         return fields, cells.place
     if shape == "lists":
         return _from_lists(interpretation, cells)
-    return _from_spread(interpretation, cells, wanted)
+    return _from_spread(interpretation, cells, wanted, last if responses else None)
 
 
-def _require_same_people(interpretation: Interpretation, wanted: Wanted, cells: Cells) -> None:
+def _require_same_people(
+    interpretation: Interpretation, wanted: Wanted, cells: Cells, last: np.ndarray
+) -> None:
     """Rows of one user must not be several people's by another column that could be the user."""
     grid, user, rivals = interpretation.grid, interpretation.columns["user"], interpretation.rivals
-    users = _numbered(cells.columns[user])
-    last = last_rows(users)
-    if (last == np.arange(len(users))).all():
+    if not rivals or (last == np.arange(len(last))).all():
         return
     loaded = grid.load(rivals, ()).columns
     for at in rivals:
@@ -110,8 +114,10 @@ def _from_lists(interpretation: Interpretation, cells: Cells) -> Entries:
     return fields, place
 
 
-def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -> Entries:
-    """A matrix or a form: the cells that are filled, row by row."""
+def _from_spread(
+    interpretation: Interpretation, cells: Cells, wanted: Wanted, last: np.ndarray | None
+) -> Entries:
+    """A matrix or a form: the cells that are filled, row by row. `last` is from `last_rows`."""
     ((role, at),) = interpretation.columns.items()
     grid, spread, height = interpretation.grid, list(interpretation.spread), len(cells.columns[at])
     form = interpretation.shape == "choices"
@@ -125,9 +131,10 @@ def _from_spread(interpretation: Interpretation, cells: Cells, wanted: Wanted) -
     filled = ~is_missing(stacked).reshape(len(spread), height).T
     if blanks := int((~filled).sum()):
         interpretation.notes.append(f"skipped {how_many(blanks, 'empty cell')}")
-    # A matrix with a time in each row holds a form's responses too.
-    if role == "user" and (form or any(map(cell_kinds.dates, grid.samples[:6]))):
-        interpretation.warnings += _drop_earlier_answers(cells.columns[at], filled, cells.place)
+    if last is not None:
+        interpretation.warnings += _drop_earlier_answers(
+            cells.columns[at], last, filled, cells.place
+        )
     if form:
         if blanks:  # pandas writes 3.0 for the id 3 in a column that has gaps.
             stacked = _without_point(stacked, filled)
@@ -193,8 +200,9 @@ def _numbered(cells: pa.ChunkedArray) -> np.ndarray:
     return number(cells.chunks, cells.type)[0]
 
 
-def _drop_earlier_answers(users: pa.ChunkedArray, filled: np.ndarray, place: Place) -> list[str]:
-    last = last_rows(_numbered(users))
+def _drop_earlier_answers(
+    users: pa.ChunkedArray, last: np.ndarray, filled: np.ndarray, place: Place
+) -> list[str]:
     earlier = np.flatnonzero(last != np.arange(len(users)))
     filled[earlier] = False
     return [
