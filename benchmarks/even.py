@@ -1,15 +1,12 @@
 """The strategy `even`: the whole command beside `d-fast`, and a round beside exact solvers."""
 
-import resource
 import tempfile
-import time
-from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.fill import CANDIDATES, make_case
+from benchmarks.fill import CANDIDATES, make_case, processor_time
 from benchmarks.measure import header, row, run_python
 from benchmarks.problems import as_ranked
 from benchmarks.recommend import CALLS, SIZES, arguments, write_inputs
@@ -32,9 +29,9 @@ def whole_commands(folder: Path) -> np.ndarray:
     """By strategy: seconds, processor seconds and peak GB. They take turns, on existing ledgers."""
 
     def call(strategy: str) -> tuple[float, float, float]:
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        seconds, peak = run_python("-m", "fairseat", *arguments(folder, strategy))
-        return seconds, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, peak
+        words = "-m", "fairseat", *arguments(folder, strategy)
+        used, (seconds, peak) = processor_time(run_python, *words)
+        return seconds, used, peak
 
     calls = np.array([[call(strategy) for strategy in STRATEGIES] for _ in range(1 + CALLS)])[1:]
     return np.column_stack([np.median(calls[:, :, :2], axis=0), calls[:, :, 2].max(axis=0)])
@@ -78,18 +75,12 @@ def as_flow(ranked: Ranked, brought: np.ndarray, capacities: np.ndarray) -> Flow
     )
 
 
-def clocked(work: Callable, *given: object) -> tuple[float, np.ndarray]:
-    start = time.process_time()
-    result = work(*given)
-    return time.process_time() - start, result
-
-
 def by_lemon(method: str, flow: Flow) -> tuple[float, np.ndarray]:
     from pylmcf import pylmcf_cpp as lemon
 
     supplies, *arcs = flow
     order = np.lexsort((arcs[1], arcs[0]))  # The solver's own sorting is not counted.
-    seconds, flows = clocked(getattr(lemon, method), supplies, *(one[order] for one in arcs))
+    seconds, flows = processor_time(getattr(lemon, method), supplies, *(one[order] for one in arcs))
     return seconds, flows[np.argsort(order)]
 
 
@@ -99,7 +90,7 @@ def by_or_tools(flow: Flow) -> tuple[float, np.ndarray]:
     solver = SimpleMinCostFlow()
     arcs = solver.add_arcs_with_capacity_and_unit_cost(*flow[1:])
     solver.set_nodes_supplies(np.arange(len(flow[0])), flow[0])
-    seconds, status = clocked(solver.solve)
+    seconds, status = processor_time(solver.solve)
     assert status == solver.OPTIMAL
     return seconds, solver.flows(arcs)
 
@@ -109,7 +100,7 @@ def compare_solvers(case: str) -> None:
     ranked, capacities = as_ranked(problem), problem.capacities
     weights = later_weights(ranked, capacities)
     rngs = map(np.random.default_rng, range(CALLS))
-    calls = [clocked(match, ranked, weights, capacities, TOP_N, rng) for rng in rngs]
+    calls = [processor_time(match, ranked, weights, capacities, TOP_N, rng) for rng in rngs]
     own = np.median([seconds for seconds, _ in calls])
     reached = min(weights @ satisfaction(ranked, matching.places) for _, matching in calls)
 
