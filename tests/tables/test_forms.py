@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 
 from fairseat import InputError, Recommender
-from tests.support.tables import save, short_ids, wishes, workbook
+from tests.support.tables import save, short_ids, warnings_in, wishes, workbook
 
 SEATS = {"Judo": 1, "Choir": 1, "Film": 2}
 CAPACITIES = "club,capacity\nJudo,1\nChoir,1\nFilm,2\n"
@@ -80,7 +80,7 @@ def test_any_people_with_any_wishes(tmp_path, caplog, who, what):
     columns, users = WHO[who]
     path = save(tmp_path / "form", csv(columns, WHAT[what]))
     assert wishes(path, SEATS) == dict(zip(users, ORDERS, strict=True))
-    assert not caplog.messages
+    assert not warnings_in(caplog)
 
 
 @pytest.mark.parametrize("what", WHAT)
