@@ -11,6 +11,7 @@ import sys
 import pandas as pd
 import pytest
 
+from fairseat.paper.experiments.design import SATISFACTIONS
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.xdist_group("headlines")
@@ -113,3 +114,28 @@ def test_our_experiments(tables):
             for name, style in styles.items()
         )
         assert row("InstEval", capacities, f"{share:.0%}", *cells) in page
+    filled = tables["arrivals"].dropna(subset="satisfaction").set_index("strategy")
+    for (capacities, share), rows in filled.groupby(["capacities", "active_share"]):
+        ways = rows.loc[["even", "serve-even", "serve-filled"], list(SATISFACTIONS)].to_numpy()
+        cells = (", ".join(f"{value:.3f}" for value in way) for way in ways)
+        assert row("InstEval", capacities, f"{share:.0%}", *cells) in page
+
+
+def test_equal_lists(tables):
+    page, outcomes = text("docs/results.md"), tables["outcomes"]
+    for one in outcomes.itertuples():
+        assert row(f"{one.satisfaction:.3f}, {one.satisfaction_worst_tenth:.3f}") in page
+    section = re.search(r"## Does that give users equal lists\?(.*?)## ", text("README.md"))[1]
+    shown = set(re.findall(r"0\.\d+", section))
+    assert set() < shown <= {f"{value:.2f}" for value in outcomes["satisfaction_worst_tenth"]}
+
+    compared = outcomes.query("strategy == 'even' or (strategy == 'f-fast' and fill == 'safe')")
+    for one in compared.itertuples():
+        spread = f"{one.quality_share_lowest:.0%} to {one.quality_share_highest:.0%}"
+        assert row(f"{one.fewest_places:.2f}", f"{one.group_gap:.3f}", spread) in page
+    page = text("docs/fairness.md")
+    for name, style in {"fairness_variance": ".2g", "first_choices": ".0%"}.items():
+        assert row(*(format(value, style) for value in compared[name])) in page
+    for name in ("gain_top_only", "gain_half", "gain_stretch", "gain_flatten"):
+        gains = compared[[name, f"{name}_best_tenth"]].to_numpy()
+        assert row(*(f"{mean:+z.2f}, {tenth:+z.2f}" for mean, tenth in gains)) in page
