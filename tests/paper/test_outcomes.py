@@ -1,5 +1,6 @@
 """The experiment `outcomes`: its measures on cases worked by hand, and the words made of them."""
 
+import re
 from math import log2
 
 import numpy as np
@@ -122,11 +123,11 @@ def changed(**by_way):
 
 @pytest.mark.parametrize(
     ("safe", "best", "answer"),
-    [(0.73, 0.75, "yes"), (0.7, 0.75, "only with the fill “best”"), (0.5, 0.7, "no")],
+    [(0.73, 0.75, ""), (0.7, 0.75, " only if .* “best”"), (0.5, 0.7, " not")],
 )
 def test_the_answer_follows_the_worst_off_tenth(safe, best, answer):
     table = changed(f_fast_safe={WORST: safe}, f_fast_best={WORST: best}, bounds={WORST: 0.8})
-    assert words.answer(table) == f"mine (your own data): {answer}."
+    assert re.fullmatch(rf"On mine \(your own data\), it does{answer}\.", words.answer(table))
 
 
 def test_the_words_turn_against_even_and_f_fast_if_the_results_do():
@@ -152,7 +153,7 @@ def test_the_words_turn_against_even_and_f_fast_if_the_results_do():
 def test_no_seats_or_plenty_and_no_groups_still_give_words_and_a_figure(seats):
     table = small_outcomes(seats)
     text = " ".join(words.findings(table)["mine"].values())
-    assert words.answer(table).endswith("yes.")
+    assert words.answer(table).endswith("it does.")
     assert "no groups" in text
     assert "nan" not in text
     assert render(draw_outcomes(table, 7, 8), "png", 30).startswith(b"\x89PNG")

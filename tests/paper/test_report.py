@@ -84,7 +84,7 @@ def test_own_data_is_shown_apart_and_changes_no_verdict(render):
 def test_outcomes_has_its_section_and_its_answer_in_the_opening(render):
     page = render()
     answer = words(page, "outcomes").partition("equal lists? ")[2].partition(" We count")[0]
-    assert answer.startswith("mine (your own data): ")
+    assert answer.startswith("On mine (your own data), it does")
     assert answer in words(page, "answer")
     assert f"{small_outcomes()['satisfaction'].iloc[-1]:.3f}" in words(page, "outcomes")
     assert "<even>" in words(page, "outcomes")

@@ -24,7 +24,7 @@ BOUND: dict[str, Any] = {
 }
 EVEN: dict[str, Any] = {
     **dict.fromkeys(("color", "markerfacecolor", "markeredgecolor"), "#5B2C8F"),
-    **{"linestyle": "-", "linewidth": 1.3, "marker": "*", "markersize": 6, "zorder": 2},
+    **{"linestyle": "-", "linewidth": 1.3, "marker": "d", "markersize": 4.5, "zorder": 2},
 }
 GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 0.7, "zorder": 1.5}
 # In inches. A figure under this width has fewer panels side by side.

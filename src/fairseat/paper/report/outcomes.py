@@ -8,6 +8,7 @@ import pandas as pd
 from fairseat.paper.experiments.design import (
     BOUNDS,
     HONEST,
+    SIGNUPS,
     TACTICS,
     WHOLE_LISTS,
     dataset_label,
@@ -40,8 +41,9 @@ def answer(table: pd.DataFrame) -> str:
     """To the question in the section's title."""
     datasets: dict[str, list[str]] = {}
     for dataset, ways in _by_dataset(table):
-        datasets.setdefault(_answer(ways), []).append(dataset_label(dataset))
-    return " ".join(f"{listed(names)}: {words}." for words, names in datasets.items())
+        label = "generated sign-ups" if dataset == SIGNUPS else dataset_label(dataset)
+        datasets.setdefault(_answer(ways), []).append(label)
+    return " ".join(f"On {listed(names)}, {words}." for words, names in datasets.items())
 
 
 def findings(table: pd.DataFrame) -> dict[str, dict[str, str]]:
@@ -71,7 +73,9 @@ def _by_dataset(table: pd.DataFrame) -> Iterator[tuple[str, Ways]]:
 def _answer(ways: Ways) -> str:
     enough = EQUAL_ENOUGH * ways.bounds[WORST] - VISIBLE
     fills = [row["fill"] for row in (ways.safe, ways.best) if row[WORST] >= enough]
-    return f"only with the fill “{fills[0]}”" if len(fills) == 1 else "yes" if fills else "no"
+    if len(fills) == 1:
+        return f"it does only if the gaps in lists are filled by our method “{fills[0]}”"
+    return "it does" if fills else "it does not"
 
 
 def _f_fast(ways: Ways) -> Iterator[str]:
@@ -84,7 +88,8 @@ def _f_fast(ways: Ways) -> Iterator[str]:
         f"{safe['satisfaction_highest']:.2f}, and the worst-off tenth have {safe[WORST]:.3f}, "
         f"{_compared(safe[WORST], random[WORST])} Random's {random[WORST]:.3f}."
     )
-    yield f"With “best” they have {best[WORST]:.3f}."
+    lottery = ways.played.loc[("random", "best"), WORST]
+    yield f"With “best” they have {best[WORST]:.3f}, and under Random {lottery:.3f}."
     yield f"No way of choosing could give them more than {ways.bounds[WORST]:.3f}."
     yield (
         f"By the paper's own quality, which no fill changes, users get from "

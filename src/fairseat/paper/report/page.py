@@ -65,6 +65,7 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
             "findings": outcomes.findings(results.tables["outcomes"]),
             "enough": outcomes.EQUAL_ENOUGH,
         },
+        way_label=design.way_label,
         tactics=design.TACTICS,
         cards=cards,
         judgements=results.judgements,
