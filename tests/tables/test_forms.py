@@ -45,6 +45,7 @@ WHO = {
     "an address": (NUMBERED | {"Email": MAILS, "Name": NAMES}, MAILS),
     "later responses": (NUMBERED | {"ID": [17, 21, 60], "Name": NAMES}, NAMES),
     "sorted responses": ({"Id": [3, 1, 2], "Start time": TIMES, "Name": NAMES}, NAMES),
+    "numbers with a gap": (NUMBERED | {"ID": [1.0, None, 2.0], "Name": NAMES}, NAMES),
     "anonymous": (ANONYMOUS | {"Your name": NAMES}, NAMES),
     "a second name": (ANONYMOUS | {"Name2": NAMES}, NAMES),
     "a response's code": ({"Respondent ID": ["r7", "r2", "r9"], "Contact": MAILS}, MAILS),
@@ -70,7 +71,7 @@ WHAT = {
         for name, cells in [(one, SCORED[one]), (f"{one} - Text", ["1. Choice"] * 3)]
     },
     "a grid": grid("Rank these [{}]") | {"Minutes": [1, 2, 1]},
-    "two grids": grid("Visits to [{}]", lambda at: 9) | grid("Your order - {}"),
+    "two grids": grid("Visits to [{}]", lambda at: 9) | grid("Your order \N{EN DASH} {}"),
 }
 
 
@@ -326,6 +327,7 @@ def test_wishes_without_an_order_are_equal(tmp_path, content):
     [
         ("user,item,plays\na,Judo,17\nb,Film,5\n", "no column for score"),
         ("Name,Judo,Film\na,Yes,No\nb,No,Yes\n", "line 2, under 'Judo': the score 'Yes'"),
+        ("user,item,rating\na,Judo,good\nb,Film,bad\n", "no column for score"),
         ("Age,Year,Judo,Film\n9,4,1,2\n9,4,2,1\n", "no column for user"),
     ],
     ids=short_ids,

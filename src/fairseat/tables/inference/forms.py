@@ -128,6 +128,8 @@ def as_wishes(
     """One column of services. Without scores beside it, all wishes are equal."""
     chosen = chosen_columns(grid, wanted)
     holding = [chosen["service"]] if "service" in chosen else services.holding
+    if services.names and not holding:  # so that the error is about the capacities
+        holding = [at for at in judged if distance(grid.names[at], "service") <= Distance.SURE]
     if wanted.layout != SCORES or len(holding) != 1 or not (grid.named or len(judged) == 2):
         return None
     columns = {**wanted.options.columns, "service": holding[0] + 1}

@@ -71,18 +71,23 @@ def _joined(grid: Grid, parts: list[int]) -> Grid:
 def with_header_joined(grid: Grid, wanted: Wanted) -> Grid:
     """Surveys put a second row under the header: all words, above columns of times or numbers."""
     row = ["".join(sample[:1]) for sample in grid.samples[: cell_kinds.WIDE]]
-    if not grid.named or len(row) < len(grid.columns) or any(map(cell_kinds.measure, row)):
+    if (
+        not (grid.named and any(row))
+        or len(row) < len(grid.columns)
+        or any(map(cell_kinds.measure, row))
+    ):
         return grid
-    count = 1 + all(re.fullmatch(r"\{.*\}", "".join(sample[1:2])) for sample in grid.samples)
+    count = 1 + bool(re.fullmatch(r"\{.*\}", "".join(grid.samples[0][1:2])))  # and one of JSON
     below = [sample[count:] for sample in grid.samples]
     above = [row[at] for at, one in enumerate(below) if cell_kinds.mostly(cell_kinds.measure, one)]
-    if len(cell_kinds.filled(above)) < 2 or (row[0] and not any(map(cell_kinds.dates, below))):
+    evident = count > 1 or not row[0] or any(map(cell_kinds.dates, below))
+    if len(cell_kinds.filled(above)) < 2 or not evident:
         return grid
     chosen = list(map(plain, wanted.chosen_names))
     columns, question = [], ""
     for upper, lower, sample in zip(grid.names, row, below, strict=True):
         question = upper or question
-        name = lower if all(row) else f"{question} - {lower}"
+        name = lower if row[0] else f"{question} - {lower}"
         columns.append(Column(upper if not lower or plain(upper) in chosen else name, sample))
 
     def load(positions: Sequence[int], ids: Collection[int]) -> Cells:

@@ -17,7 +17,7 @@ from fairseat.tables.inference.column_names import (
 from fairseat.tables.layout import Wanted
 
 MARKS = ";,|\n"  # between the services in one cell
-AFTER_QUESTION = re.compile(r"^|\[| - |: ")
+AFTER_QUESTION = re.compile(r"^|\[| [-\u2013\u2014] |: ")
 
 
 Headed: TypeAlias = dict[int, tuple[str, str]]  # by column: the question, if any, and the service

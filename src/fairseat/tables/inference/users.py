@@ -88,13 +88,14 @@ def _counts(grid: Grid, at: int, times: list[int]) -> bool | None:
     name, cells = grid.names[at], grid.samples[at]
     if is_id(name) and RESPONSE & set(words(name)) and cell_kinds.distinct(cells):
         return True
-    if plain(name) != "id" or not cell_kinds.rising(
-        ordered := sorted(cells, key=lambda cell: cell.zfill(20))
-    ):
+    whole = [cell.removesuffix(".0") for cell in cells if re.fullmatch(r"\d{1,18}(\.0)?", cell)]
+    numbers = sorted(map(int, whole))
+    if plain(name) != "id" or 2 * len(set(numbers)) <= len(cells):
         return None
     if times and at < times[0]:  # A form puts its own columns first. Rows may have been sorted.
-        return cells == ordered or int(ordered[-1]) - int(ordered[0]) < 2 * len(cells) or None
-    return False if cell_kinds.row_numbers(cells) else None
+        close = numbers[-1] - numbers[0] < 2 * len(numbers) and cell_kinds.distinct(numbers)
+        return close or cell_kinds.rising(whole) or None
+    return False if cell_kinds.row_numbers(whole) else None
 
 
 def _objection(grid: Grid, user: int, rival: int, unsure: list[int], near: dict[int, float]) -> str:
