@@ -1,7 +1,7 @@
 """What is wanted of a table, and what the reader has made of it."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -80,6 +80,12 @@ class Wanted:
     def chosen_names(self) -> list[str]:
         """The names and numbers of the chosen columns, where `2+3` stands for two."""
         return [one.strip() for own in self.options.columns.values() for one in str(own).split("+")]
+
+    def choosing(self, columns: Mapping[str, str | int]) -> Self:
+        """As if the caller had chosen these columns too."""
+        return replace(
+            self, options=replace(self.options, columns={**self.options.columns, **columns})
+        )
 
     def how(self, option: str, value: object = True) -> str:
         return self.options.spell(self.layout.name, option, value)

@@ -57,7 +57,7 @@ def roles_by_position(grid: Grid, wanted: Wanted) -> Interpretation:
 
 def _all_chosen(wanted: Wanted, roles: Sequence[str], columns: list[int]) -> str:
     """One option would not do, as the other roles would still go by their order."""
-    numbers = [at + 1 for at in columns] or ["NUMBER"] * len(roles)
+    numbers = [str(at + 1) for at in columns] or ["NUMBER"] * len(roles)
     return " ".join(map(wanted.how_to_choose, roles, numbers))
 
 
@@ -123,7 +123,8 @@ def _check_values(
         elif cell_kinds.dates(sample[role]):
             yield f"{about(role, 'times')}. {advice(role)}"
     if "time" in guessed and not cell_kinds.times(sample["time"]):
-        yield f"{about('time', 'what may be no times')}. {advice('rating' if 'rating' in guessed else 'time')}"
+        role = "rating" if "rating" in guessed else "time"
+        yield f"{about('time', 'what may be no times')}. {advice(role)}"
     if all(role in guessed and cell_kinds.mostly(test, sample[role]) for role, test in SWAPPED):
         yield (
             f"{about('user', 'what look like product codes')}. If the services come first, "

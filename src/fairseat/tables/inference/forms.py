@@ -1,25 +1,20 @@
-"""Forms: services as `1st choice, 2nd choice ...`, as `item 1, score 1 ...`, or in one column."""
+"""Forms: services as `1st choice, 2nd choice ...`, as `item 1, score 1 ...`, or in one cell."""
 
 import re
-from dataclasses import replace
 
 from fairseat.errors import InputError, name_some
 from fairseat.tables.grid import Column, Grid
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.inference.by_name import roles_by_name
 from fairseat.tables.inference.column_names import (
     CHOICE_WORDS,
     ORDINALS,
-    Distance,
     asks_for_order,
-    distance,
     fits,
     is_choice,
-    is_id,
     ordinal,
     words,
 )
-from fairseat.tables.inference.roles import chosen_columns, is_time, none_for, says_whose
+from fairseat.tables.inference.roles import chosen_columns, none_for, says_whose
 from fairseat.tables.inference.services import Services
 from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import SCORES, Interpretation, Wanted
@@ -31,13 +26,15 @@ def as_choices(
     chosen, said = chosen_columns(grid, wanted), wanted.options.shape is not None
     if wanted.layout != SCORES or (not said and set(chosen) - {"user"}):
         return None
+    # Under `Choice [1]`, services make a choice. Under `Rank these [1]`, they are a grid's ranks.
+    in_grid = {
+        at for at in services.headed if at not in services.holding or asks_for_order(grid.names[at])
+    }
+    among = range(len(grid.columns)) if said else [at for at in judged if at not in in_grid]
     free = {
         at: grid.columns[at]
-        for at in (range(len(grid.columns)) if said else judged)
+        for at in among
         if at != chosen.get("user") and not grid.columns[at].listed
-        if said
-        or at not in services.headed
-        or (at in services.holding and not asks_for_order(grid.names[at]))
     }
     ranks = {at: ordinal(one.name) or 0 for at, one in free.items() if is_choice(one.name)}
     scores = {rank: at for at, rank in _numbered(free, "score").items() if at not in ranks}
@@ -48,18 +45,17 @@ def as_choices(
         ranks = {}
     named = len(ranks) > 1 or any("choice" in words(free[at].name) for at in ranks)
     holding = [at for at in services.holding if at in free]
-    evident = len(holding) > (not services.piece) and len(services.headed) < 2
+    evident = len(holding) >= (1 if services.piece else 2) and len(services.headed) < 2
     if not (said or named or evident):
         return None
+    if said and holding and not ranks:  # A late choice may be empty throughout the sample.
+        holding += [at for at in free if at > holding[0] and not any(free[at].sample)]
     ranks = {chosen["service"]: 1} if "service" in chosen else _with_services(free, ranks, holding)
     found = Interpretation(grid, "choices", {}, piece=services.piece, by_name=said or grid.named)
     others = [at for at in free if at not in ranks and at not in scores.values()]
-    has_user = settle_user(found, wanted, others, form=True)
-    once = has_user and cell_kinds.varied(grid.samples[found.columns["user"]])
-    scored = (
-        any(fits(grid.names[at], "score", "rank") for at in others) if grid.named else others[1:]
-    )
-    if not (said or named) and (not has_user or (scored and not (once and grid.named))):
+    among = others if ranks else [at for at in others if says_whose(free[at], "user")]
+    has_user = settle_user(found, wanted, among, form=True)
+    if not (said or named or (has_user and _is_form(grid, found.columns["user"], others))):
         return None
     if not ranks:
         user = found.columns.setdefault("user", 0)
@@ -92,6 +88,14 @@ def as_choices(
     return found if order else None
 
 
+def _is_form(grid: Grid, user: int, others: list[int]) -> bool:
+    """A table of scores may have two columns of services too, but then has its users repeated."""
+    if not grid.named:
+        return others == [user]
+    scored = any(fits(grid.names[at], "score", "rank") for at in others)
+    return not scored or cell_kinds.varied(grid.samples[user])
+
+
 def _with_services(
     free: dict[int, Column], ranks: dict[int, int], holding: list[int]
 ) -> dict[int, int]:
@@ -104,6 +108,7 @@ def _with_services(
         own = holding
     else:  # Beside numbered choices, a question may name services for another reason.
         own = [at for at in holding if at in ranks or CHOICE_WORDS & set(words(free[at].name))]
+    # A question with the same numbers and no services is about something else.
     taken, asked = {counts[at] for at in own}, {questions[at] for at in own if counts[at]}
     other = {questions[at] for at in ranks if at not in own and counts[at] in taken} - asked
     if not ranks.keys() & holding and not other and ranks:
@@ -120,51 +125,6 @@ def _question(name: str) -> tuple[str, ...]:
     """A header without its count."""
     counting = {*ORDINALS.split(), "st", "nd", "rd", "th"}
     return tuple(word for word in words(name) if not word.isdecimal() and word not in counting)
-
-
-def as_wishes(
-    grid: Grid, wanted: Wanted, judged: list[int], services: Services
-) -> Interpretation | None:
-    """One column of services. Without scores beside it, all wishes are equal."""
-    chosen = chosen_columns(grid, wanted)
-    holding = [chosen["service"]] if "service" in chosen else services.holding
-    if services.names and not holding:  # so that the error is about the capacities
-        holding = [at for at in judged if distance(grid.names[at], "service") <= Distance.SURE]
-    if wanted.layout != SCORES or len(holding) != 1 or not (grid.named or len(judged) == 2):
-        return None
-    columns = {**wanted.options.columns, "service": holding[0] + 1}
-    found = roles_by_name(
-        grid, replace(wanted, options=replace(wanted.options, columns=columns)), judged
-    )
-    found.columns.pop("user", None)
-    others = [at for at in judged if at not in found.columns.values()]
-    if not settle_user(found, wanted, others, form="score" not in found.columns):
-        return None
-    whose = grid.columns[found.columns["user"]]
-    unlikely = cell_kinds.numbers(whose.sample) or fits(whose.name, "service")
-    if unlikely and not ("user" in chosen or says_whose(whose, "user")):
-        return None
-    if "score" in found.columns:
-        return found
-    found.by_name = grid.named
-    rest = [grid.columns[at] for at in others if at != found.columns["user"]]
-    sure = distance(found.name("service"), "service") <= Distance.SURE
-    responses = any(map(is_time, rest)) and not sure
-    once = responses and cell_kinds.varied(whose.sample)
-    if any(_may_be_scores(one, once) for one in rest):
-        raise none_for(grid, wanted, wanted.ids)
-    found.ranks = False
-    if responses and not wanted.options.shape:
-        found.shape, found.spread = "choices", {found.columns.pop("service"): "1"}
-    return found
-
-
-def _may_be_scores(column: Column, in_form: bool) -> bool:
-    name, cells = column.name, column.sample
-    if min(distance(name, "score"), distance(name, "rank")) < Distance.BARE:
-        return True
-    aside = in_form or is_time(column) or is_id(name) or fits(name, "group", "priority")
-    return cell_kinds.numbers(cells) and not aside
 
 
 def _numbered(columns: dict[int, Column], role: str) -> dict[int, int]:

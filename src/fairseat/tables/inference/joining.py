@@ -26,7 +26,7 @@ def with_ids_joined(grid: Grid, wanted: Wanted) -> tuple[Grid, Wanted]:
         found = [at for at in parts if at is not None]
         if len(set(found)) == len(parts) > 1 and columns[role] not in grid.names:
             grid, columns[role] = _joined(grid, found), found[0] + 1
-    wanted = replace(wanted, options=replace(wanted.options, columns=columns))
+    wanted = wanted.choosing(columns)
     if "user" in wanted.ids and "user" not in columns:
         taken = chosen_columns(grid, wanted).values()
         names = dict(enumerate(map(plain, grid.names[: cell_kinds.WIDE])))

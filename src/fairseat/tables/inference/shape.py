@@ -9,12 +9,13 @@ from fairseat.tables.inference.by_name import roles_by_name
 from fairseat.tables.inference.by_position import roles_by_position
 from fairseat.tables.inference.cell_lists import with_cells_unpacked
 from fairseat.tables.inference.column_names import Distance, distance, fits, is_choice
-from fairseat.tables.inference.forms import as_choices, as_wishes
+from fairseat.tables.inference.forms import as_choices
 from fairseat.tables.inference.joining import with_header_joined, with_ids_joined
 from fairseat.tables.inference.matrices import as_matrix
 from fairseat.tables.inference.roles import none_for
 from fairseat.tables.inference.services import Services, services_in
 from fairseat.tables.inference.users import settle_user
+from fairseat.tables.inference.wishes import as_wishes
 from fairseat.tables.layout import SCORES, Interpretation, Wanted
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:-?\d++(?:[.,]\d++)?+(?:e[-+]?\d++)?+|nan?|null|)\0)*+", re.I)

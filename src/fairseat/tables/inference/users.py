@@ -11,6 +11,7 @@ from fairseat.tables.layout import Interpretation, Wanted
 
 # What a form writes where it does not know who answered, and answers to `Member?`.
 NOBODY = re.compile(r"|an[oó]n[iy]m\w*|yes|no", re.IGNORECASE)
+ADDRESS = Distance.VAGUE + 1  # for e-mail addresses under any header
 SOMEBODY = Distance.VAGUE + 3  # for a name such as `Parent name`, which may be anybody's
 RESPONSE = {"response", "respondent", "submission", "entry"}
 
@@ -22,45 +23,53 @@ def settle_user(found: Interpretation, wanted: Wanted, among: list[int], form: b
         found.columns["user"] = chosen["user"]
         return True
     times = [at for at in among if is_time(grid.columns[at])]
-    rest = [at for at in among if at not in times]
-    rest = [at for at in rest if not all(map(NOBODY.fullmatch, grid.samples[at] or "?"))]
+    rest = [at for at in among if not all(map(NOBODY.fullmatch, grid.samples[at] or "?"))]
+    rest = [at for at in rest if at not in times]
     varied = [at for at in rest if cell_kinds.varied(grid.samples[at])]
     near = {at: far for at in varied if (far := _loose_distance(grid.columns[at]))}
     near |= distances(grid, "user", rest, only_id=True)
-    counters = {at: sure for at in rest if (sure := _counts(grid, at, times)) is not None}
+    counters = [at for at in rest if _numbers_responses(grid, at, times)]
     named = sorted((at for at in near if at not in counters), key=near.__getitem__)
-    texts = [at for at in varied if all(grid.samples[at]) and cell_kinds.words(grid.samples[at])]
-    texts = [at for at in texts if at not in counters]
-    form = form or bool(times)
-    unsure = [at for at in counters if not counters[at]]
-    if unsure and not (form and named and near[named[0]] < SOMEBODY):
-        named.insert(sum(near[at] < near[unsure[0]] for at in named), unsure[0])
-    if not named and counters and texts:
-        raise in_doubt(grid, wanted, next(iter(counters)), texts[0], "could each be the user")
-    if not (ranked := named or list(counters) or (rest if len(rest) == 1 else texts)):
-        return False
-    user, *others = ranked
-    if not named and not counters and others:
-        return False
-    if named and others and near[user] == near[others[0]] > Distance.VAGUE + 1:
+    if not named:
+        return _settle_unnamed(found, wanted, rest, counters)
+    # An `ID` of 1, 2, 3 ... that nothing marks as the form's own may be a real one.
+    serial = [at for at in named if cell_kinds.row_numbers(_whole_ids(grid.columns[at]))]
+    if (form or times) and any(near[at] < SOMEBODY for at in named if at not in serial):
+        named.sort(key=serial.__contains__)
+    user, *others = named
+    if others and near[user] == near[others[0]] > ADDRESS:
         raise in_doubt(grid, wanted, user, others[0], "could each be the user")
     found.columns["user"] = user
-    if near.get(user) == Distance.SUREST:
-        return True
-    found.rivals = [at for at in dict.fromkeys(others + unsure) if at in varied and at != user]
-    if counters.get(user):
-        found.warnings.append(
-            f"{grid.label(user)} only numbers the responses, so it will not tell who is who in "
-            "the next round. Have the form ask for a name or an address"
-        )
+    found.rivals = [at for at in others if at in varied and near[user] > Distance.SUREST]
     for at in found.rivals:
-        if why := _objection(grid, user, at, unsure, near):
+        if why := _objection(grid, user, at, serial, near):
             found.warnings.append(
                 f"took {grid.label(user)} for the user, and not {grid.label(at)}{why}. If that is "
                 f"wrong, say so with {wanted.how_to_choose('user', grid.number(at))}"
             )
             break
     return True
+
+
+def _settle_unnamed(
+    found: Interpretation, wanted: Wanted, rest: list[int], counters: list[int]
+) -> bool:
+    """The only column that could be the user, or else the responses' numbers."""
+    grid = found.grid
+    full = {at: grid.samples[at] for at in rest if at not in counters and all(grid.samples[at])}
+    texts = [at for at, own in full.items() if cell_kinds.varied(own) and cell_kinds.words(own)]
+    if counters and texts:
+        raise in_doubt(grid, wanted, counters[0], texts[0], "could each be the user")
+    if counters:
+        found.warnings.append(
+            f"{grid.label(counters[0])} only numbers the responses, so it will not tell who is "
+            "who in the next round. Have the form ask for a name or an address"
+        )
+    for only in (counters[:1], rest, texts):
+        if len(only) == 1:
+            found.columns["user"] = only[0]
+            return True
+    return False
 
 
 def in_doubt(grid: Grid, wanted: Wanted, one: int, other: int, why: str) -> InputError:
@@ -77,31 +86,33 @@ def _loose_distance(column: Column) -> float | None:
     """For addresses and names under any other header, such as `Child's name`."""
     parts = words(column.name)
     if cell_kinds.mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, column.sample):
-        return Distance.VAGUE + 1
+        return ADDRESS
     if {"name", "surname", "child"} & set(parts) and cell_kinds.words(column.sample):
         return SOMEBODY - any(fits(part, "user") for part in parts)
     return None
 
 
-def _counts(grid: Grid, at: int, times: list[int]) -> bool | None:
-    """True if the column only numbers the responses, False if it may, and else None."""
-    name, cells = grid.names[at], grid.samples[at]
-    if is_id(name) and RESPONSE & set(words(name)) and cell_kinds.distinct(cells):
-        return True
+def _whole_ids(column: Column) -> list[str]:
+    """The whole numbers under a bare `ID`, if most of its cells are such."""
+    cells = column.sample if plain(column.name) == "id" else []
     whole = [cell.removesuffix(".0") for cell in cells if re.fullmatch(r"\d{1,18}(\.0)?", cell)]
-    numbers = sorted(map(int, whole))
-    if plain(name) != "id" or 2 * len(set(numbers)) <= len(cells):
-        return None
-    if times and at < times[0]:  # A form puts its own columns first. Rows may have been sorted.
-        close = numbers[-1] - numbers[0] < 2 * len(numbers) and cell_kinds.distinct(numbers)
-        return close or cell_kinds.rising(whole) or None
-    return False if cell_kinds.row_numbers(whole) else None
+    return whole if 2 * len(whole) > len(cells) else []
 
 
-def _objection(grid: Grid, user: int, rival: int, unsure: list[int], near: dict[int, float]) -> str:
-    if user in unsure or (rival in unsure and near[rival] < near[user]):
-        return f", {'though it' if user in unsure else 'which'} may only number the rows"
+def _numbers_responses(grid: Grid, at: int, times: list[int]) -> bool:
+    name, cells = grid.names[at], _whole_ids(grid.columns[at])
+    if is_id(name) and RESPONSE & set(words(name)):
+        return cell_kinds.distinct(grid.samples[at])
+    if not (cells and times and at < times[0]):  # A form puts its own columns first.
+        return False
+    spread = max(map(int, cells)) - min(map(int, cells))  # The rows may have been sorted.
+    return cell_kinds.rising(cells) or (cell_kinds.distinct(cells) and spread < 2 * len(cells))
+
+
+def _objection(grid: Grid, user: int, rival: int, serial: list[int], near: dict[int, float]) -> str:
+    if user in serial or (rival in serial and near[rival] < near[user]):
+        return f", {'though it' if user in serial else 'which'} may only number the rows"
     pairs = [pair for pair in zip(grid.samples[rival], grid.samples[user], strict=False) if pair[0]]
-    alike = near.get(user, 0) > Distance.BARE and near.get(rival, Distance.NO_FIT) < Distance.VAGUE
+    alike = near[user] > Distance.BARE and near[rival] < Distance.VAGUE
     merges = len(set(pairs)) > len(dict(pairs))
     return ", by which two of the users would be one" if alike and merges else ""
