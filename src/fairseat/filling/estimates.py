@@ -15,7 +15,7 @@ WIDEST, NARROWEST = 1.2, 0.006
 # Neighbours move at the same time, so each goes only part of the way, and keeps some of its speed.
 DAMPING, MOMENTUM = 0.7, 0.7
 # Where most costs tie, no prices tell which arcs are full, and the solver does better without any.
-MOST_MISPLACED = 0.5
+MOST_MISPLACED = 0.25
 
 
 def estimate_prices(
@@ -48,7 +48,7 @@ def estimate_prices(
     spare = margins > -unit * NARROWEST / 2
     whole[tails[outlets[spare]]] -= margins[spare]
 
-    flows = room * (costs + whole[tails] < whole[heads])
+    flows = limits * (costs + whole[tails] < whole[heads])
     sent = np.bincount(tails, flows, len(supplies)) - np.bincount(heads, flows, len(supplies))
     misplaced = np.abs(supplies - sent)[supplies > 0].sum()
     return whole * (misplaced <= MOST_MISPLACED * supplies[supplies > 0].sum())
