@@ -80,10 +80,10 @@ def _may_fit_by_chance(rows: Interpretation, wanted: Wanted) -> bool:
     if cell_kinds.words(values) or vague or is_choice(service):
         return True
     sure = distance(service, "service") <= Distance.SURE or column_names.is_id(service)
-    users = rows.grid.samples[rows.columns["user"]]
-    if sure or "service" in wanted.options.columns or not cell_kinds.varied(users):
+    users, cells = (rows.grid.samples[rows.columns[role]] for role in wanted.ids)
+    by_user = cell_kinds.varied(users) or cell_kinds.marks(cells) or cell_kinds.fractions(cells)
+    if sure or "service" in wanted.options.columns or not by_user:
         return False
-    cells = rows.grid.samples[rows.columns["service"]]
     return bool(names := wanted.services([service, *cells])) and names.isdisjoint(cells)
 
 
