@@ -14,12 +14,12 @@ from fairseat.core.counts import Counts
 from fairseat.core.satisfaction import satisfaction_of_one
 from fairseat.ledger.lists import Lists
 from fairseat.ledger.state import Ledger
-from fairseat.ledger.waiting import Lines
+from fairseat.ledger.waiting import WaitingLists
 
 Service = TypeVar("Service", bound=Hashable)
 
 
-def amended(ledger: Ledger, lines: Lines, before_round: Counts | None) -> Ledger:
+def amended(ledger: Ledger, lines: WaitingLists, before_round: Counts | None) -> Ledger:
     """`before_round` is of use after `fill="best"` alone: see `_granted_in_round`."""
     number, old = ledger.counts.rounds, lines.recorded
     ledger = ledger.with_wishes(ledger.users, ledger.services, ledger.counts.listed)  # a copy
@@ -56,7 +56,9 @@ def satisfaction_after(
     return float(satisfaction_of_one(values, places, top_n - len(cancelled)))
 
 
-def _count_seats(counts: Counts, lines: Lines, row: int, before_round: Counts | None) -> None:
+def _count_seats(
+    counts: Counts, lines: WaitingLists, row: int, before_round: Counts | None
+) -> None:
     """The counts of Top-N Fairness, which know of a user's top N alone."""
     user, scores = lines.recorded.users[row], lines.scores_of(row)
     was = lines.recorded.services[lines.recorded.entries_of(row)].tolist()
@@ -94,7 +96,7 @@ def _granted_in_round(
     return set(np.flatnonzero(seats).tolist())
 
 
-def _with_list(lists: Lists, lines: Lines, row: int, top_n: int) -> Lists:
+def _with_list(lists: Lists, lines: WaitingLists, row: int, top_n: int) -> Lists:
     """A place that the user had keeps its recorded position and score. A new one gets today's."""
     scores, entries = lines.scores_of(row), lists.entries_of(row)
     recorded = lists.services[entries].tolist()

@@ -20,7 +20,7 @@ from fairseat.ledger.open_rounds import view_of
 from fairseat.ledger.requests import Request
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Saved, Store
-from fairseat.ledger.waiting import Lines
+from fairseat.ledger.waiting import WaitingLists
 
 CANCELLED, GAINED, GAVE_UP = "cancelled", "gained", "gave up"
 
@@ -53,7 +53,7 @@ def _in_whole_round(
     store: Store, saved: Saved, inputs: Inputs, user: str, service: str | None
 ) -> Cancellation:
     ledger = store.load(saved)
-    name, lines = ledger.name_of(saved.rounds), Lines(ledger, inputs)
+    name, lines = ledger.name_of(saved.rounds), WaitingLists(ledger, inputs)
     row = lines.recorded.row_of(ledger.users.get_indexer([user])[0])
     if row is None:
         hint = "" if user in ledger.users else spelling_hint(pd.Index([user]), ledger.users)
@@ -81,7 +81,7 @@ def _counts_before_round(store: Store, ledger: Ledger) -> Counts | None:
     return view_of(store, previous, Traits()).ledger.counts if previous else None
 
 
-def _changes(ledger: Ledger, lines: Lines) -> list[Change]:
+def _changes(ledger: Ledger, lines: WaitingLists) -> list[Change]:
     """Who has to be told what. A place that someone gained and passed on at once is no change."""
     lists, changes = lines.recorded, []
     for row in lines.changed:

@@ -18,7 +18,7 @@ from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import anonymous
 from fairseat.ledger.state import Ledger, is_number, require_round_id
 from fairseat.ledger.store import Saved, Store
-from fairseat.ledger.waiting import Lines, nobody_waiting
+from fairseat.ledger.waiting import WaitingLists, nobody_waiting
 
 T = TypeVar("T")
 
@@ -44,7 +44,7 @@ class Played(NamedTuple):
                 "only the latest round has a waiting list, and it needs that round's scores and "
                 "capacities"
             )
-        return Lines(self.after, self.inputs).table(self.after.users, self.after.services)
+        return WaitingLists(self.after, self.inputs).table(self.after.users, self.after.services)
 
 
 @contextmanager
@@ -143,7 +143,9 @@ def waiting(
         if not (saved := store.current()) or saved.open_rounds:  # Nobody waits in a served round.
             return nobody_waiting(), []
         ledger = store.load(saved)
-        return Lines(ledger, inputs).table(*ids_of(ledger)), changed_inputs_warning(ledger, inputs)
+        return WaitingLists(ledger, inputs).table(*ids_of(ledger)), changed_inputs_warning(
+            ledger, inputs
+        )
 
 
 def undo(store: Store) -> tuple[int, str | None]:

@@ -15,7 +15,7 @@ from fairseat.core.satisfaction import satisfaction_of_one
 from fairseat.ids.lookalikes import Lookalikes
 from fairseat.ids.matching import enrol, numbers_of
 from fairseat.inputs.lookup import Lookup, OwnCandidates
-from fairseat.ledger.planning import Table, plan_round
+from fairseat.ledger.planning import TodaysScores, plan_round
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import Request, decode_request
 from fairseat.ledger.state import Ledger
@@ -45,7 +45,7 @@ class Picture:
         self._names, self._services = service_ids.tolist(), numbers_of(service_ids)
         self._capacities = lookup.seats(self._names)
 
-        table = Table(scores, self._user_of_row, self._scored)
+        table = TodaysScores(scores, self._user_of_row, self._scored)
         self._admission, self._expected = plan_round(
             ledger, table, user_ids, self._capacities, policy
         )

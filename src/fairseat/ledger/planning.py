@@ -21,7 +21,7 @@ from fairseat.strategies.even.weights import weigh
 FILLED_SCORE = 0.5
 
 
-class Table(NamedTuple):
+class TodaysScores(NamedTuple):
     """Today's scores, and the ledger's numbers for their users and services."""
 
     scores: Scores
@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
 
 def plan_round(
-    ledger: Ledger, table: Table, user_ids: pd.Index, capacities: np.ndarray, policy: Policy
+    ledger: Ledger, table: TodaysScores, user_ids: pd.Index, capacities: np.ndarray, policy: Policy
 ) -> tuple[Admission | EvenAdmission, np.ndarray]:
     """Also each user's expected wishes: the table's, unless they last brought their own."""
     top, their_scores = table.scores.top(policy.top_n, ledger.counts.width)
@@ -55,7 +55,7 @@ def plan_round(
     return plan_even(expected, weights, ledger.forecast, capacities, top_n, rng), wishes
 
 
-def _candidates(ledger: Ledger, table: Table, wishes: np.ndarray) -> Ranked:
+def _candidates(ledger: Ledger, table: TodaysScores, wishes: np.ndarray) -> Ranked:
     """Of users who bring their own scores, only their last wishes and last list are known."""
     scores, own = table.scores, np.flatnonzero(ledger.brings_scores)
     starts, stops = np.zeros((2, len(wishes)), np.int64)

@@ -19,7 +19,7 @@ from fairseat.ledger.picture import Picture
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import decode_request, encode_request
 from fairseat.ledger.state import Ledger, is_number, lists_gone, require_round_id
-from fairseat.ledger.store import Log, Outcome, Saved, Store, damaged, whole_log
+from fairseat.ledger.store import Log, Result, Saved, Store, damaged, whole_log
 
 logger = logging.getLogger(__name__)
 
@@ -109,7 +109,7 @@ class Worker:
                     _require_not_lost(store, picture.key, user)
             with picture.lock:
                 (request, capacities), after = picture.decide(user, own), picture.last
-            outcome, unseen, taken = store.add_request(
+            result, unseen, taken = store.add_request(
                 picture.key,
                 request,
                 capacities,
@@ -119,15 +119,15 @@ class Worker:
             )
             with picture.lock:
                 picture.note(unseen)
-                if outcome in (Outcome.ADDED, Outcome.FULL):
-                    picture.note_own(request, list(taken), outcome is Outcome.ADDED)
-                if outcome is Outcome.ADDED:
+                if result in (Result.ADDED, Result.FULL):
+                    picture.note_own(request, list(taken), result is Result.ADDED)
+                if result is Result.ADDED:
                     if unseen.requests:
                         self._fresh_until = time.monotonic() + FRESH_SECONDS
                     return request.services, picture.lookalikes(request)
-            if outcome is Outcome.REPEATED and (recorded := store.request_of(picture.key, user)):
+            if result is Result.REPEATED and (recorded := store.request_of(picture.key, user)):
                 return recorded.services, []
-            if outcome is Outcome.OUTDATED:
+            if result is Result.OUTDATED:
                 picture.revision = None
             may_be_behind = True
         return None

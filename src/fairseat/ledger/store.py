@@ -48,7 +48,7 @@ class Log(NamedTuple):
     last: int  # the number that they go up to
 
 
-class Outcome(Enum):
+class Result(Enum):
     ADDED = "added"
     OUTDATED = "outdated"  # the revision has changed
     BEHIND = "behind"  # there are requests that the worker has not seen
@@ -57,7 +57,7 @@ class Outcome(Enum):
 
 
 class Reply(NamedTuple):
-    outcome: Outcome
+    result: Result
     unseen: Log  # other workers' requests
     taken: Sequence[int] = ()  # if ADDED or FULL: the seats now taken, of each service on the list
 

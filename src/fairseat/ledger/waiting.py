@@ -2,7 +2,7 @@
 
 A user is in a service's line if they would gain by a seat there: they have room for a further
 place, or they score it above a place that they have. Whoever the ledger owes most stands first, and
-lots settle ties. The waiting list and `cancel` both take their order from `Lines._in_line`.
+lots settle ties. The waiting list and `cancel` both take their order from `WaitingLists._in_line`.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from fairseat.ledger.state import Ledger
 from fairseat.strategies import EVEN
 
 
-class Lines:
+class WaitingLists:
     """The round's lists beside today's scores. A row is a user who took part in the round.
 
     Places are given back and passed on here, and the ledger stays as it is.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fairseat.ledger.requests import Request, decode_request, encode_request, seats_in
 from fairseat.ledger.state import Ledger
-from fairseat.ledger.store import Log, Mode, Outcome, Reply, Saved
+from fairseat.ledger.store import Log, Mode, Reply, Result, Saved
 
 
 @dataclass
@@ -112,18 +112,18 @@ class MemoryStore:
     ) -> Reply:
         with self._lock:
             if revision != self._contents.revision:
-                return Reply(Outcome.OUTDATED, Log([], after))
+                return Reply(Result.OUTDATED, Log([], after))
             round_, unseen = self._round(key), self.log(key, after)
             if request.user in round_.places:
-                return Reply(Outcome.REPEATED, unseen)
+                return Reply(Result.REPEATED, unseen)
             if unseen.requests and not may_be_behind:
-                return Reply(Outcome.BEHIND, unseen)
+                return Reply(Result.BEHIND, unseen)
             taken = [round_.taken[service] for service in request.services]
             if any(map(int.__ge__, taken, capacities)):
-                return Reply(Outcome.FULL, unseen, taken)
+                return Reply(Result.FULL, unseen, taken)
             round_.append(request)
             unseen = Log(unseen.requests, unseen.last + 1)
-            return Reply(Outcome.ADDED, unseen, [count + 1 for count in taken])
+            return Reply(Result.ADDED, unseen, [count + 1 for count in taken])
 
     def replace_request(self, key: int, old: Request, new: Request) -> None:
         was = self._round(key)

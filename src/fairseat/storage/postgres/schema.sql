@@ -27,7 +27,7 @@ CREATE PROCEDURE add_request(
     gate bigint, seen_revision bigint, in_round bigint, seen_number bigint, may_be_behind boolean,
     of_visitor bytea, checksum bigint, encoded bytea, services bytea[], capacities integer[],
     batch integer,
-    INOUT outcome text DEFAULT NULL, INOUT unseen bytea DEFAULT NULL,
+    INOUT result text DEFAULT NULL, INOUT unseen bytea DEFAULT NULL,
     INOUT last_number bigint DEFAULT NULL, INOUT now_taken integer[] DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 DECLARE
@@ -35,13 +35,13 @@ DECLARE
 BEGIN
     PERFORM pg_advisory_xact_lock_shared(gate);
     IF NOT EXISTS (SELECT FROM headers WHERE name = 'current' AND revision = seen_revision) THEN
-        outcome := 'outdated';
+        result := 'outdated';
         RETURN;
     END IF;
 
     IF NOT may_be_behind
         AND EXISTS (SELECT FROM requests WHERE round = in_round AND number > seen_number) THEN
-        outcome := 'behind';
+        result := 'behind';
     ELSE
         -- Other requests need not wait for the disk behind the rows of seats that this one locks.
         SET LOCAL synchronous_commit = off;
@@ -54,15 +54,15 @@ BEGIN
         )
         SELECT array_agg(taken ORDER BY array_position(services, service)),
             CASE WHEN bool_or(taken > capacities[array_position(services, service)]) THEN 'full' END
-        INTO now_taken, outcome FROM took;
+        INTO now_taken, result FROM took;
 
-        IF outcome IS NULL THEN
+        IF result IS NULL THEN
             INSERT INTO requests (round, visitor, crc32, request)
             VALUES (in_round, of_visitor, checksum, encoded)
             ON CONFLICT (round, visitor) DO NOTHING RETURNING number INTO own_number;
-            outcome := CASE WHEN FOUND THEN 'added' ELSE 'repeated' END;
+            result := CASE WHEN FOUND THEN 'added' ELSE 'repeated' END;
         END IF;
-        IF outcome = 'added' THEN COMMIT; ELSE ROLLBACK; END IF;
+        IF result = 'added' THEN COMMIT; ELSE ROLLBACK; END IF;
     END IF;
 
     SELECT string_agg(request, '\x0a' ORDER BY number) FILTER (WHERE number IS DISTINCT FROM own_number),
@@ -72,7 +72,7 @@ BEGIN
         SELECT number, request FROM requests WHERE round = in_round AND number > seen_number
         ORDER BY number LIMIT batch
     ) later;
-    IF outcome = 'added' THEN
+    IF result = 'added' THEN
         CALL wait_for_disk();
     END IF;
 END $$;

@@ -12,7 +12,7 @@ from psycopg import sql
 from fairseat.errors import LedgerError
 from fairseat.ledger.forks import holding_off_forks
 from fairseat.ledger.requests import Request, encode_request
-from fairseat.ledger.store import WAIT_SECONDS, Log, Mode, Outcome, Reply
+from fairseat.ledger.store import WAIT_SECONDS, Log, Mode, Reply, Result
 from fairseat.storage.address import Url
 from fairseat.storage.database import (
     BATCH_ROWS,
@@ -117,9 +117,9 @@ class PostgresStore(DatabaseStore):
         )
         with holding_off_forks(), self._connections.session(writes=True) as session:
             ((said, unseen, last, taken),) = session.cursor.execute(ADD_REQUEST, values).fetchall()
-        outcome, taken = Outcome(said), taken or []
+        result, taken = Result(said), taken or []
         log = Log(list(filter(None, unseen.split(b"\n"))) if unseen else [], last or after)
-        return Reply(outcome, log, taken if outcome is Outcome.ADDED else [n - 1 for n in taken])
+        return Reply(result, log, taken if result is Result.ADDED else [n - 1 for n in taken])
 
     def _add_piece(self, session: Any, data: memoryview) -> int:
         insert = "INSERT INTO pieces (data) VALUES (?) RETURNING id"

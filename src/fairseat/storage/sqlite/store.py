@@ -15,8 +15,8 @@ from fairseat.ledger.store import (
     WAIT_SECONDS,
     Log,
     Mode,
-    Outcome,
     Reply,
+    Result,
     Saved,
 )
 from fairseat.storage.database import (
@@ -132,19 +132,19 @@ class SqliteStore(DatabaseStore):
             last = self.last_number(key)
             # A log that has got shorter means that a backup has been put in the file's place.
             if revision != self.revision() or last < after:
-                return Reply(Outcome.OUTDATED, Log([], after))
+                return Reply(Result.OUTDATED, Log([], after))
             unseen = self.log(key, after) if last > after else Log([], after)
             if self.request_of(key, request.user or ""):
-                return Reply(Outcome.REPEATED, unseen)
+                return Reply(Result.REPEATED, unseen)
             if unseen.last < last or (unseen.requests and not may_be_behind):
-                return Reply(Outcome.BEHIND, unseen)
+                return Reply(Result.BEHIND, unseen)
             services = list(map(key_of, request.services))
             taken = [self._taken(key, service) for service in services]
             if any(map(int.__ge__, taken, capacities)):
-                return Reply(Outcome.FULL, unseen, taken)
+                return Reply(Result.FULL, unseen, taken)
             self._append(key, [(key_of(request.user), encode_request(request))])
             self._add_to_seats(key, dict.fromkeys(services, 1))
-        return Reply(Outcome.ADDED, Log(unseen.requests, last + 1), [one + 1 for one in taken])
+        return Reply(Result.ADDED, Log(unseen.requests, last + 1), [one + 1 for one in taken])
 
     def _add_piece(self, session: Any, data: memoryview) -> int:
         return session.execute("INSERT INTO pieces VALUES (NULL, ?)", (data,)).lastrowid
