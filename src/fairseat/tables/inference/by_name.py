@@ -46,9 +46,8 @@ class _Judge:
     def best(self, role: str, near: dict[int, float]) -> int:
         first = min(near.values())
         rivals = [at for at in near if near[at] == first]
-        if (
-            role in ID_ROLES
-        ):  # `movieId` wins beside `movie`, and any id beside `username` or marks.
+        if role in ID_ROLES:
+            # `movieId` wins beside `movie`, and any id beside `username` or marks.
             stems = {plain(self.names[at]).removesuffix("id") for at in rivals} - {"username"}
             rest = [self.samples[at] for at in rivals if not is_id(self.names[at])]
             clear = len(stems) == 1 or all(map(cell_kinds.marks, rest))
