@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.fill import CANDIDATES, make_case, processor_time
 from benchmarks.measure import header, row, run_python
 from benchmarks.problems import as_ranked
-from benchmarks.recommend import CALLS, SIZES, arguments, write_inputs
+from benchmarks.recommend import CALLS, SIZES, arguments, without_start_up, write_inputs
 from fairseat.core.problem import Ranked
 from fairseat.core.satisfaction import gains, satisfaction
 from fairseat.strategies.even.matching import match
@@ -39,16 +39,17 @@ def whole_commands(folder: Path) -> np.ndarray:
 
 def compare_commands() -> None:
     header("users", "strategy", "s", "over d-fast", "processor, s", "over d-fast", "peak, GB")
-    used = []
-    for users in SIZES:
-        with tempfile.TemporaryDirectory() as name:
-            write_inputs(Path(name), users)
-            measured = whole_commands(Path(name))
-        for strategy, own in zip(STRATEGIES, measured, strict=True):
-            cells = own[0], own[0] / measured[0, 0], own[1], own[1] / measured[0, 1], own[2]
-            row(f"{users:,}", strategy, *(f"{cell:.2f}" for cell in cells))
-        used.append(measured[1, 1])
-    print(f"\nTen times the users take even {used[1] / used[0]:.1f} times the processor time.\n")
+    with tempfile.TemporaryDirectory() as name:
+        folders = [Path(name, str(users)) for users in SIZES]
+        for folder, users in zip(folders, SIZES, strict=True):
+            folder.mkdir()
+            write_inputs(folder, users)
+            measured = whole_commands(folder)
+            for strategy, own in zip(STRATEGIES, measured, strict=True):
+                cells = own[0], own[0] / measured[0, 0], own[1], own[1] / measured[0, 1], own[2]
+                row(f"{users:,}", strategy, *(f"{cell:.2f}" for cell in cells))
+        small, large = without_start_up(folders, "even")
+    print(f"\nWithout start-up: {small:.2f} s and {large:.2f} s, {large / small:.1f} times.\n")
 
 
 def later_weights(ranked: Ranked, capacities: np.ndarray) -> np.ndarray:

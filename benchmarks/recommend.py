@@ -57,11 +57,11 @@ def whole_commands(folder: Path, users: int) -> None:
         row(f"{users:,}", work, f"{own:.1f}", f"{ratio:.2f}", f"{peak:.2f}", size)
 
 
-def without_start_up(folders: list[Path]) -> np.ndarray:
+def without_start_up(folders: list[Path], strategy: str) -> np.ndarray:
     """In this process, whose first calls load the libraries and kernels."""
     with contextlib.redirect_stderr(io.StringIO()):
         calls = np.array(
-            [[timed(main, arguments(one, "d-fast")) for one in folders] for _ in range(1 + CALLS)]
+            [[timed(main, arguments(one, strategy)) for one in folders] for _ in range(1 + CALLS)]
         )
     assert not calls[:, :, 1].any()
     return np.median(calls[1:, :, 0], axis=0)
@@ -75,5 +75,5 @@ def run() -> None:
             folder.mkdir()
             write_inputs(folder, users)
             whole_commands(folder, users)
-        small, large = without_start_up(folders)
+        small, large = without_start_up(folders, "d-fast")
     print(f"\nWithout start-up: {small:.2f} s and {large:.2f} s, {large / small:.1f} times.")
