@@ -7,7 +7,7 @@ import pytest
 from fairseat import Recommender
 from fairseat.core.problem import Wishes
 from fairseat.core.satisfaction import worst_tenth
-from fairseat.simulation.lists import ranked_of
+from fairseat.simulation.rows import ranked_of
 from fairseat.simulation.served_lists import play_filled_arrivals
 from tests.support.cases import alike
 
@@ -39,15 +39,15 @@ def served(recommender, orders, own=None):
 
 
 # Five seats are hard to pace when it is unsure who comes.
-@pytest.mark.parametrize(("share", "of_the_mean"), [(1.0, 0.98), (0.6, 0.92)])
-def test_those_who_are_always_late_fare_nearly_as_in_whole_rounds(share, of_the_mean):
+@pytest.mark.parametrize(("share", "kept"), [(1.0, (0.98, 0.93)), (0.6, (0.92, 0.85))])
+def test_those_who_are_always_late_fare_nearly_as_in_whole_rounds(share, kept):
     table, orders = popular_few(0)[2], days(share)
     whole, one_by_one = (Recommender(table, 5, "even", top_n=2) for _ in range(2))
     for order in orders:
         whole.recommend(order)
     ideal, got = whole.satisfaction(), served(one_by_one, orders)
-    assert got.mean() > of_the_mean * ideal.mean()
-    assert worst_tenth(got.to_numpy()) > 0.9 * worst_tenth(ideal.to_numpy())
+    assert got.mean() > kept[0] * ideal.mean()
+    assert worst_tenth(got.to_numpy()) > kept[1] * worst_tenth(ideal.to_numpy())
     assert got.min() > 0.75 * ideal.min()
 
 
@@ -79,15 +79,15 @@ def test_priorities_apply():
 
 
 def test_groups_apply():
-    # Those with a single candidate are the dearer to please.
-    scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xyz")])
+    # A seat of x is worth more to those with no second choice, so they end a little ahead.
+    scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xy")])
     groups = {user: user < 20 for user in range(40)}
 
     def gap(given):
-        recommender = Recommender(scores, {"x": 24, "y": 6, "z": 6}, "even", 1, groups=given)
+        recommender = Recommender(scores, {"x": 20, "y": 12}, "even", 1, groups=given)
         return np.ptp(served(recommender, [np.arange(40)] * 60).groupby(groups).mean())
 
-    assert gap(groups) < 0.01 < gap(None)
+    assert gap(groups) < 0.005 < gap(None)
 
 
 def test_a_request_may_bring_a_new_user_and_a_new_service():

@@ -5,7 +5,7 @@ import pytest
 
 from fairseat import InputError, Problem, Recommender, simulate
 from fairseat.core.problem import wishes_of
-from fairseat.simulation.lists import BY_HAND, Tally, play_lists
+from fairseat.simulation.lists import BY_HAND, Totals, play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.simulation.rows import ranked_of
 from fairseat.strategies import NAMES
@@ -37,21 +37,25 @@ def test_the_lists_are_those_of_a_recommender(strategy, fill):
     ]
     seats = {f"s{service}": count for service, count in enumerate(PROBLEM.capacities)}
     recommender = Recommender(frame(*rows), seats, strategy, top_n=3, fill=fill)
+    totals = Totals(30)
     for lists in played(PROBLEM, strategy, fill):
+        totals.add(lists)
         given = recommender.recommend()
         expected = [f"s{service}" for own in services_of(PROBLEM, lists) for service in own]
         assert list(given["service"]) == expected
-    last = simulate(PROBLEM, strategy, 6, fill=fill).iloc[-1]
-    assert last["satisfaction"] == pytest.approx(recommender.satisfaction().mean())
-    assert last["worst_tenth"] == pytest.approx(recommender.satisfaction().nsmallest(3).mean())
-    assert last["fairness_variance"] == pytest.approx(recommender.fairness().var(ddof=0))
+    mean, worst, _ = totals.summary()
+    assert mean == pytest.approx(recommender.satisfaction().mean())
+    assert worst == pytest.approx(recommender.satisfaction().nsmallest(3).mean())
+    if fill == "safe":
+        variance = simulate(PROBLEM, strategy, 6)["fairness_variance"].iloc[-1]
+        assert variance == pytest.approx(recommender.fairness().var(ddof=0))
 
 
 @pytest.mark.parametrize("way", [*NAMES, *BY_HAND])
 def test_every_way_keeps_to_the_seats_and_is_valued_by_the_definition(way):
-    tally, received = Tally(30), {}
+    totals, received = Totals(30), {}
     for lists in played(PROBLEM, way, share=0.6, rounds=3):
-        tally.add(lists)
+        totals.add(lists)
         own_lists = services_of(PROBLEM, lists)
         taken = np.bincount([one for own in own_lists for one in own], minlength=8)
         assert (taken <= PROBLEM.capacities).all()
@@ -59,37 +63,27 @@ def test_every_way_keeps_to_the_seats_and_is_valued_by_the_definition(way):
             scores = dict(zip(PROBLEM.services[user], PROBLEM.scores[user], strict=True))
             received.setdefault(user, []).append(satisfaction_of(scores, own, 3))
     assert len(received) < 30, "somebody should never come"
-    assert tally.satisfaction() == pytest.approx([np.mean(received[u]) for u in sorted(received)])
+    assert totals.satisfaction() == pytest.approx([np.mean(received[u]) for u in sorted(received)])
 
 
 def test_fewest_seats_first_takes_turns_and_a_random_order_does_not():
     one_seat = Problem([[0]] * 5, [[1.0]] * 5, [1], 1)
     places = {}
     for way in BY_HAND:
-        tally = Tally(5)
+        totals = Totals(5)
         for lists in played(one_seat, way, rounds=20):
-            tally.add(lists)
-        assert list(tally.without) == list(20 - tally.places)
-        places[way] = set(tally.places)
+            totals.add(lists)
+        assert list(totals.without) == list(20 - totals.places)
+        places[way] = set(totals.places)
     assert places["fewest-seats"] == {4} != places["random-order"]
 
 
-def test_a_fill_adds_columns_and_changes_none():
-    for strategy in ("even", "fast-plus"):
-        plain, filled = (simulate(PROBLEM, strategy, 4, fill=fill) for fill in (None, "safe"))
-        assert list(plain) == ["round", "quality", "fairness_variance"]
-        assert filled.drop(columns=["satisfaction", "worst_tenth"]).equals(plain)
-
-
-def test_rounds_with_nobody_have_no_satisfaction():
-    assert simulate(PROBLEM, "even", 2, active_share=0, fill="safe")["satisfaction"].isna().all()
+def test_rounds_with_nobody_have_no_quality():
+    assert simulate(PROBLEM, "even", 2, active_share=0)["quality"].tolist() == [0, 0]
     assert simulate(PROBLEM, "even", 0).empty
 
 
-@pytest.mark.parametrize(
-    ("strategy", "fill", "message"),
-    [("evn", None, "fast-plus, even"), (BY_HAND[0], "safe", "unknown"), ("even", "all", "fill")],
-)
-def test_unknown_names_are_refused(strategy, fill, message):
-    with pytest.raises(InputError, match=message):
-        simulate(PROBLEM, strategy, fill=fill)
+@pytest.mark.parametrize("strategy", ["evn", BY_HAND[0]])
+def test_unknown_names_are_refused(strategy):
+    with pytest.raises(InputError, match="fast-plus, even"):
+        simulate(PROBLEM, strategy)

@@ -24,7 +24,7 @@ from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, FILLS
 from fairseat.errors import InputError
 from fairseat.simulation.arrivals import FIRST_COME, SERVE, arrive, play_arrivals
 from fairseat.simulation.fills import FillTrial
-from fairseat.simulation.lists import Tally, measure_rounds, play_lists
+from fairseat.simulation.lists import Totals, measure_rounds, play_lists
 from fairseat.simulation.rounds import attendance, play
 
 logger = logging.getLogger(__name__)
@@ -56,11 +56,11 @@ def run(arguments: Namespace) -> None:
         wishes = Wishes(*scores.top(arguments.top_n), capacities, scores.users.text.__getitem__)
         threaded = wishes.worth.size > THREADED_WISHES  # This also refuses unusable scores.
         ranked = Ranked(scores.starts[:-1], scores.starts[1:], scores.candidates, scores.values)
-        runs, tallies = _runs(ranked, wishes, arguments.rounds, arguments.seed)
+        runs, all_totals = _runs(ranked, wishes, arguments.rounds, arguments.seed)
         rounds = _simulate(runs, arguments.rounds, threaded)
         with _doing("solving for the fair bound"):
             bound = enclose_bound(wishes)
-        without = describe_without(tallies, wishes.name_user)
+        without = describe_without(all_totals, wishes.name_user)
         print_bytes((describe_strategies(rounds, bound) + without).encode())
         with _doing("filling the lists"):
             fills = _try_fills(ranked, wishes, arguments.rounds, arguments.seed)
@@ -75,8 +75,8 @@ def run(arguments: Namespace) -> None:
 
 def _runs(
     ranked: Ranked, wishes: Wishes, rounds: int, seed: int
-) -> tuple[dict[str, Iterable[tuple]], dict[str, Tally]]:
-    """Each row's `MEASURES` by round, and its tally. No round is played until it is read."""
+) -> tuple[dict[str, Iterable[tuple]], dict[str, Totals]]:
+    """Each row's `MEASURES` by round, and its totals. No round is played until it is read."""
     names = list(strategies.NAMES)
     if wishes.services.size > ILP_LIMIT:
         logger.warning(
@@ -87,15 +87,15 @@ def _runs(
         logger.info("%d rounds of this size take minutes. Fewer --rounds are quicker.", rounds)
     users = len(wishes.services)
     everyone = list(attendance(users, 1, rounds, seed))
-    tallies = {name: Tally(users) for name in names}
+    all_totals = {name: Totals(users) for name in names}
     runs: dict[str, Iterable[tuple]] = {
-        name: measure_rounds(play_lists(ranked, wishes, name, DEFAULT_FILL, everyone, seed), tally)
-        for name, tally in tallies.items()
+        name: measure_rounds(play_lists(ranked, wishes, name, DEFAULT_FILL, everyone, seed), totals)
+        for name, totals in all_totals.items()
     }
     for way in (FIRST_COME, SERVE):
         days = zip(repeat(wishes), arrive(everyone, users, "habitual", seed))
         runs[way] = ((one.quality, one.fairness_variance) for one in play_arrivals(days, way, seed))
-    return runs, tallies
+    return runs, all_totals
 
 
 def _simulate(runs: dict[str, Iterable[tuple]], rounds: int, threaded: bool) -> pd.DataFrame:

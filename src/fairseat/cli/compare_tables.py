@@ -9,7 +9,7 @@ from fairseat.cli.output import aligned
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY
 from fairseat.errors import quoted
 from fairseat.simulation.arrivals import FIRST_COME, SERVE
-from fairseat.simulation.lists import Tally
+from fairseat.simulation.lists import Totals
 from fairseat.strategies import EVEN, REGISTER
 
 # Totals closer than this differ by rounding alone.
@@ -62,12 +62,12 @@ def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
     return _section(rows, notes)
 
 
-def describe_without(tallies: dict[str, Tally], name_user: Callable[[int], object]) -> str:
+def describe_without(all_totals: dict[str, Totals], name_user: Callable[[int], object]) -> str:
     """Who goes without most often, by default and under `even`."""
     return "".join(
         f"Under {name}, user {quoted(name_user(int(without.argmax())))} goes without most often.\n"
         for name in (DEFAULT_STRATEGY, EVEN)
-        if (without := tallies[name].without).any()
+        if (without := all_totals[name].without).any()
     )
 
 

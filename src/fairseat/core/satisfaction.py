@@ -94,22 +94,38 @@ def _write_gains(
     starts, stops, _, scores = ranked
     end = 0
     for user, start in enumerate(starts):
-        if start == stops[user]:
-            continue
-        factor = weights[user] / _ideal(scores, start, min(stops[user], start + top_n), discounts)
-        own, better = scores[start : stops[user]], 0
-        for at, score in enumerate(own):
-            if score != own[better]:
-                better = at
-            result[end + at] = factor * _value(score, own[0], discounts[better])
+        own = scores[start : stops[user]]
+        _write_own_gains(own, top_n, weights[user], discounts, result[end : end + len(own)])
         end += len(own)
+
+
+@kernel
+def _write_own_gains(
+    scores: np.ndarray, top_n: int, weight: float, discounts: np.ndarray, result: np.ndarray
+) -> None:
+    if len(scores):
+        factor, better = weight / _ideal(scores, 0, min(top_n, len(scores)), discounts), 0
+        for at, score in enumerate(scores):
+            if score != scores[better]:
+                better = at
+            result[at] = factor * _value(score, scores[0], discounts[better])
+
+
+@kernel
+def gains_of_one(scores: np.ndarray, top_n: int, weight: float) -> np.ndarray:
+    """`gains` for one user's scores, best first. A request has time for one call only."""
+    result = np.empty(len(scores))
+    _write_own_gains(scores, top_n, weight, 1 / np.log2(np.arange(len(scores)) + 2.0), result)
+    return result
 
 
 @kernel
 def satisfaction_of_one(scores: np.ndarray, places: np.ndarray, top_n: int) -> float:
     """For one user's scores, best first, of which there is at least one."""
     depth = min(top_n, len(scores))
-    discounts = 1 / np.log2(np.arange(max(depth, places[-1] + 1 if len(places) else 0)) + 2.0)
+    discounts: np.ndarray = 1 / np.log2(
+        np.arange(max(depth, places[-1] + 1 if len(places) else 0)) + 2.0
+    )
     total = 0.0
     for first in places:
         score = scores[first]

@@ -20,7 +20,7 @@ def lots_of(ids: pd.Index, seed: int, purpose: str, step: int) -> np.ndarray:
 def _remainders(lengths: np.ndarray, text: np.ndarray, base: int) -> np.ndarray:
     remainders, start = np.empty(len(lengths), np.int64), 0
     for at, length in enumerate(lengths):
-        remainder = 1
+        remainder = np.int64(1)
         for byte in text[start : start + length]:
             remainder = (remainder * base + np.int64(byte)) % PRIME
         remainders[at], start = remainder, start + length

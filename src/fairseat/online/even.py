@@ -13,7 +13,7 @@ import numpy as np
 
 from fairseat.core.counts import padded
 from fairseat.core.problem import Ranked
-from fairseat.core.satisfaction import gains
+from fairseat.core.satisfaction import gains, gains_of_one
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import UNPLANNED
 from fairseat.online.forecast import Forecast
@@ -77,11 +77,10 @@ class EvenAdmission:
     def choose(
         self, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
     ) -> np.ndarray:
-        if arrives:
-            self.arrive(np.array([user]))
-        own = Ranked(np.zeros(1, np.int64), np.array([len(services)]), services, scores)
-        weight = np.ones(1) if user == UNPLANNED else self._plan.weights[user : user + 1]
-        return _choose(self._plan, self._demand, services, gains(own, self._plan.top_n, weight))
+        plan = self._plan
+        weight = 1.0 if user == UNPLANNED else plan.weights[user]
+        own_gains = gains_of_one(scores, plan.top_n, weight)
+        return _choose(plan, self._demand, user, arrives, services, own_gains)
 
     def arrive(self, users: np.ndarray, *_wishes: np.ndarray) -> None:
         _arrive(self._plan, self._demand, users)
@@ -187,8 +186,15 @@ def _arrive(plan: EvenPlan, demand: Demand, users: np.ndarray) -> None:
 
 @kernel
 def _choose(
-    plan: EvenPlan, demand: Demand, services: np.ndarray, own_gains: np.ndarray
+    plan: EvenPlan,
+    demand: Demand,
+    user: int,
+    arrives: bool,
+    services: np.ndarray,
+    own_gains: np.ndarray,
 ) -> np.ndarray:
+    if arrives:
+        _arrive(plan, demand, np.full(1, user))
     # The visitors still expected are shared out among the users who have yet to come.
     ahead, waiting = max(plan.arrivals - demand.sums[ARRIVED], 0.0), demand.sums[WAITING]
     scale = ahead / waiting if waiting > TINY * plan.arrivals else 0.0

@@ -27,7 +27,7 @@ from fairseat.strategies.even.weights import Record, record_round, weigh
 RANDOM_ORDER, FEWEST_SEATS = BY_HAND = ("random-order", "fewest-seats")
 
 
-class Lists(NamedTuple):
+class PlayedRound(NamedTuple):
     """One round. `places` and `satisfaction` have a row for each of `users`."""
 
     users: np.ndarray
@@ -36,14 +36,14 @@ class Lists(NamedTuple):
     outcome: Outcome
 
 
-class Tally:
+class Totals:
     """What each user has received so far. A user with no candidates is not counted."""
 
     def __init__(self, n_users: int) -> None:
         self._totals = np.zeros(n_users)
         self.rounds, self.places, self.without = np.zeros((3, n_users), np.int64)
 
-    def add(self, lists: Lists) -> None:
+    def add(self, lists: PlayedRound) -> None:
         counted, lengths = ~np.isnan(lists.satisfaction), (lists.places >= 0).sum(axis=1)
         self._totals[lists.users] += np.nan_to_num(lists.satisfaction)
         self.rounds[lists.users] += counted
@@ -64,7 +64,7 @@ class Tally:
 
 def play_lists(
     ranked: Ranked, wishes: Wishes, way: str, fill: str, present: Iterable[np.ndarray], seed: int
-) -> Iterator[Lists]:
+) -> Iterator[PlayedRound]:
     """`way` is a strategy or one of `BY_HAND`, and `wishes` is the top N of `ranked`."""
     if way in (EVEN, *BY_HAND):
         if fill == "none":
@@ -75,19 +75,19 @@ def play_lists(
     trial, (present, again) = FillTrial(ranked, wishes.capacities, fill), tee(present)
     for users, outcome in zip(present, play(wishes, way, again, seed), strict=True):
         places = trial.places(outcome, users)
-        yield Lists(users, places, satisfaction(of_users(ranked, users), places), outcome)
+        yield PlayedRound(users, places, satisfaction(of_users(ranked, users), places), outcome)
 
 
-def measure_rounds(played: Iterable[Lists], tally: Tally) -> Iterator[tuple[float, ...]]:
-    """Each round's quality and variance, and then the tally's summary so far."""
+def measure_rounds(played: Iterable[PlayedRound], totals: Totals) -> Iterator[tuple[float, ...]]:
+    """Each round's quality and variance, and then the summary of the totals so far."""
     for lists in played:
-        tally.add(lists)
-        yield lists.outcome.quality, lists.outcome.fairness_variance, *tally.summary()
+        totals.add(lists)
+        yield lists.outcome.quality, lists.outcome.fairness_variance, *totals.summary()
 
 
 def _choose(
     ranked: Ranked, wishes: Wishes, way: str, present: Iterable[np.ndarray], seed: int
-) -> Iterator[Lists]:
+) -> Iterator[PlayedRound]:
     (n_users, top_n), capacities = wishes.services.shape, wishes.capacities
     record = Record(np.zeros(n_users), np.zeros(n_users, np.int64), np.zeros(n_users))
     counts, had = Counts.empty(top_n), np.zeros(n_users, np.int64)
@@ -107,7 +107,7 @@ def _choose(
         fairness = counts.record(users, granted)
         quality = metrics.quality(wishes.worth[users], granted)
         variance = metrics.fairness_variance(fairness, counts.attended)
-        yield Lists(users, places, received, Outcome(granted, fairness, quality, variance))
+        yield PlayedRound(users, places, received, Outcome(granted, fairness, quality, variance))
 
 
 @kernel

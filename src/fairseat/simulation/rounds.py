@@ -15,7 +15,7 @@ from fairseat.core.counts import Counts
 from fairseat.core.problem import Problem, Wishes, wishes_of
 from fairseat.core.round import Round, Strategy
 from fairseat.core.seeding import stream
-from fairseat.defaults import DEFAULT_FILL, FILLS
+from fairseat.defaults import DEFAULT_FILL
 from fairseat.errors import InputError, require_choice, require_whole
 from fairseat.simulation.rows import ranked_of
 
@@ -31,19 +31,12 @@ class Outcome(NamedTuple):
 
 
 def simulate(
-    problem: Problem,
-    strategy: str,
-    rounds: int = 100,
-    seed: int = 0,
-    *,
-    active_share: float = 1.0,
-    fill: str | None = None,
+    problem: Problem, strategy: str, rounds: int = 100, seed: int = 0, *, active_share: float = 1.0
 ) -> "pd.DataFrame":
     """A row a round: `round` (from 1), `quality` and `fairness_variance`.
 
     Each round a new draw of `active_share` of the users takes part. The seed fixes those draws,
-    alike for all strategies, and the choices of `random` and `even`. Name a `fill` to get two more
-    columns: the mean `satisfaction` so far, and that of the `worst_tenth` of the users.
+    alike for all strategies, and the choices of `random` and `even`.
     """
     import pandas as pd  # The workflow's simulation jobs use `play` and are spared this import.
 
@@ -51,21 +44,18 @@ def simulate(
     rounds, seed = require_whole("rounds", rounds, 0), require_whole("seed", seed, 0)
     if not isinstance(active_share, Real) or not 0 <= active_share <= 1:
         raise InputError(f"active_share must be from 0 to 1, not {active_share!r}")
-    if fill is not None:
-        require_choice("fill", fill, FILLS)
     _check_strategy(strategy)
     present = attendance(len(wishes.services), active_share, rounds, seed)
-    rows: list[tuple[float, ...]]
-    if fill is None and strategy != strategies.EVEN:
-        rows = [(o.quality, o.fairness_variance) for o in play(wishes, strategy, present, seed)]
-    else:
+    if strategy == strategies.EVEN:
         # By name, or the workflow would rerun the paper's simulations when `even` changes.
-        lists = import_module("fairseat.simulation.lists")
+        play_lists = import_module("fairseat.simulation.lists").play_lists
         ranked = ranked_of(problem.services, problem.scores)
-        played = lists.play_lists(ranked, wishes, strategy, fill or DEFAULT_FILL, present, seed)
-        rows = list(lists.measure_rounds(played, lists.Tally(len(wishes.services))))
-    columns = ["quality", "fairness_variance", *(["satisfaction", "worst_tenth"] if fill else [])]
-    table = pd.DataFrame([row[: len(columns)] for row in rows], columns=columns, dtype=float)
+        played = play_lists(ranked, wishes, strategy, DEFAULT_FILL, present, seed)
+        outcomes: Iterator[Outcome] = (one.outcome for one in played)
+    else:
+        outcomes = play(wishes, strategy, present, seed)
+    rows = [(one.quality, one.fairness_variance) for one in outcomes]
+    table = pd.DataFrame(rows, columns=["quality", "fairness_variance"], dtype=float)
     table.insert(0, "round", np.arange(1, rounds + 1))
     return table
 

@@ -15,14 +15,14 @@ from fairseat.online.even import EvenAdmission, plan_even
 from fairseat.online.forecast import Forecast
 from fairseat.online.plan import make_plan
 from fairseat.simulation.fills import of_users
-from fairseat.simulation.lists import Lists
+from fairseat.simulation.lists import PlayedRound
 from fairseat.simulation.rounds import Outcome
 from fairseat.strategies.even.weights import Record, record_round, weigh
 
 
 def play_filled_arrivals(
     ranked: Ranked, wishes: Wishes, even: bool, orders: Iterable[np.ndarray], seed: int
-) -> Iterator[Lists]:
+) -> Iterator[PlayedRound]:
     """Like `play_lists`, for `serve` under the strategy `even` or else under any other.
 
     `orders` has each round's users in the order in which they come, as `arrive` gives them.
@@ -50,7 +50,7 @@ def play_filled_arrivals(
         fairness = counts.record(users, granted)
         quality = metrics.quality(wishes.worth[users], granted)
         variance = metrics.fairness_variance(fairness, counts.attended)
-        yield Lists(users, places, received, Outcome(granted, fairness, quality, variance))
+        yield PlayedRound(users, places, received, Outcome(granted, fairness, quality, variance))
 
 
 def _serve(

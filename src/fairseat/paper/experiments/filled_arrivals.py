@@ -14,7 +14,7 @@ from fairseat.paper.experiments.baselines import with_interval
 from fairseat.paper.experiments.design import SATISFACTIONS, SERVE_EVEN
 from fairseat.simulation.arrivals import arrive
 from fairseat.simulation.intervals import estimate, ratio
-from fairseat.simulation.lists import Tally, play_lists
+from fairseat.simulation.lists import Totals, play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.simulation.served_lists import play_filled_arrivals
 from fairseat.strategies import EVEN
@@ -30,15 +30,15 @@ def run_filled_arrivals(
     """`way` is one of `FILLED_ARRIVALS`."""
     for (seed, (ranked, wishes)), share in product(enumerate(by_seed), SHARES):
         users = len(ranked.starts)
-        present, tally = list(attendance(users, share, rounds, seed)), Tally(users)
+        present, totals = list(attendance(users, share, rounds, seed)), Totals(users)
         if way == EVEN:
             played = play_lists(ranked, wishes, EVEN, DEFAULT_FILL, present, seed)
         else:
             orders = arrive(present, users, ORDER, seed)
             played = play_filled_arrivals(ranked, wishes, way == SERVE_EVEN, orders, seed)
         for lists in played:
-            tally.add(lists)
-        if len(received := tally.satisfaction()):
+            totals.add(lists)
+        if len(received := totals.satisfaction()):
             measures = received.mean(), worst_tenth(received), received.min()
             case = {"active_share": share, "order": ORDER, "strategy": way}
             yield case | dict(zip(SATISFACTIONS, measures, strict=True))

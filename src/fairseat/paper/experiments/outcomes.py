@@ -11,7 +11,7 @@ from fairseat.defaults import DEFAULT_FILL
 from fairseat.paper.experiments.gaming import measure_gains
 from fairseat.paper.experiments.groups import most_active
 from fairseat.paper.experiments.tables import LAST_ROUNDS
-from fairseat.simulation.lists import Lists, Tally, play_lists
+from fairseat.simulation.lists import PlayedRound, Totals, play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.strategies import REGISTER
 
@@ -38,24 +38,24 @@ def run_outcomes(
 
 
 def _measure(
-    ranked: Ranked, wishes: Wishes, played: Iterable[Lists]
+    ranked: Ranked, wishes: Wishes, played: Iterable[PlayedRound]
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """The satisfaction of each user who has a candidate, and the measures of the whole run."""
     users, variances = len(ranked.starts), []
-    tally, worth, firsts = Tally(users), np.zeros(users), np.zeros(users)
+    totals, worth, firsts = Totals(users), np.zeros(users), np.zeros(users)
     for lists in played:
-        tally.add(lists)
+        totals.add(lists)
         worth += (wishes.worth * lists.outcome.granted).sum(axis=1)
         best = lists.places[:, 0]
         firsts += (best >= 0) & (ranked.scores[best] == wishes.scores[:, 0])
         variances.append(lists.outcome.fairness_variance)
-    rounds, counted, received = len(variances), tally.rounds > 0, tally.satisfaction()
+    rounds, counted, received = len(variances), totals.rounds > 0, totals.satisfaction()
     quality = worth[counted] / rounds / wishes.worth[counted].sum(axis=1)
     return received, {
         **_spread("satisfaction", received),
         **_spread("quality_share", quality),
-        "fewest_places": tally.places[counted].min() / rounds,
-        "most_without": tally.without.max() / rounds,
+        "fewest_places": totals.places[counted].min() / rounds,
+        "most_without": totals.without.max() / rounds,
         "quality": worth.sum() / rounds,
         "fairness_variance": np.mean(variances[-LAST_ROUNDS:]),
         "first_choices": firsts[counted].mean() / rounds,
