@@ -58,6 +58,10 @@ def test_any_cancellations_harm_nobody_and_are_counted_as_they_happened(strategy
         recommender.update(scores, capacities)
         liking, cancelled = by_user(scores), {user: set() for user in users}
         lists = as_lists(recommender.recommend(users, round_id=day), users)
+        # Among equal scores, `even` counts those that a user received as their wishes.
+        pairs = zip(scores["user"], scores["service"], strict=True)
+        later = [strategy == "even" and one not in lists.get(who, []) for who, one in pairs]
+        top = top_lists(scores.iloc[np.argsort(later, kind="stable")], users, 2)
         for user in rng.permutation(users)[:5].tolist():
             if not lists[user]:
                 continue
@@ -90,10 +94,7 @@ def test_any_cancellations_harm_nobody_and_are_counted_as_they_happened(strategy
             shown = Counter(one for own in lists.values() for one in own)
             assert all(count <= capacities[one] for one, count in shown.items())
 
-        wishes = {
-            u: [s for s in own if s not in cancelled[u]]
-            for u, own in top_lists(scores, users, 2).items()
-        }
+        wishes = {u: [s for s in own if s not in cancelled[u]] for u, own in top.items()}
         oracle.record(wishes, {user: set(lists[user]) & set(wishes[user]) for user in users})
         for user in users:
             if lists[user] or not cancelled[user]:

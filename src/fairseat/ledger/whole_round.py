@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.core.counts import Counts
-from fairseat.core.problem import NO_SERVICE, Wishes, renumbered
+from fairseat.core.problem import NO_SERVICE, Ranked, Wishes, renumbered
 from fairseat.core.round import Round
 from fairseat.core.satisfaction import satisfaction
 from fairseat.core.seeding import stream
@@ -36,7 +36,13 @@ def play(ledger: Ledger, inputs: Inputs, policy: Policy, round_id: str | None) -
     users, ranked = user_numbers[present].astype(np.int64), scores.ranked(present)
     if policy.strategy == EVEN:
         places = _even_lists(ledger, inputs._replace(present=present), users, policy)
-        ledger = ledger.with_seats(users, granted_by(ranked, places))
+        granted = granted_by(ranked, places)
+        rows, slots, equals = _equals_received(ranked, places, granted)
+        if len(rows):
+            wishes.services[users[rows], slots] = service_numbers[ranked.services[equals]]
+            granted[rows, slots] = True
+            ledger = ledger.with_wishes(user_ids, service_ids, wishes.services)
+        ledger = ledger.with_seats(users, granted)
     else:
         granted = create(policy.strategy).grant(Round(wishes, ledger.counts, users, policy.seed))
         ledger = ledger.with_seats(users, granted)
@@ -78,6 +84,21 @@ def _even_lists(ledger: Ledger, inputs: Inputs, users: np.ndarray, policy: Polic
         lots_of(scores.services.text, seed, "even services", step),
     )
     return match(ranked, weights, capacities, width, stream(seed, "even", step), lots).places
+
+
+def _equals_received(
+    ranked: Ranked, places: np.ndarray, granted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows and slots of lost wishes, and the equally scored places that count as the wishes."""
+    top = ranked.starts[:, None] + np.arange(places.shape[1])
+    rows = np.flatnonzero((places > top[:, -1:]).any(axis=1))
+    top, places = top[rows], places[rows]
+    last = ranked.scores[top[:, -1:]]
+    equal = (places > top[:, -1:]) & (ranked.scores[places] == last)
+    lost = ~granted[rows] & (ranked.scores[top] == last)
+    pairs = np.minimum(equal.sum(axis=1), lost.sum(axis=1))[:, None]
+    at, slots = np.nonzero(lost & (lost.cumsum(axis=1) <= pairs))
+    return rows[at], slots, places[equal & (equal.cumsum(axis=1) <= pairs)]
 
 
 def _wishes(
