@@ -19,6 +19,8 @@ NAMES = (
     "start",
     "history",
     "serve",
+    "postgres",
+    "midnight",
     "fill",
     "fast_plus",
     "bound",

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +18,12 @@ def timed(work: Callable[..., T], *arguments: object) -> tuple[float, T]:
     start = time.perf_counter()
     result = work(*arguments)
     return time.perf_counter() - start, result
+
+
+def wait_for_other_threads() -> None:
+    """A worker plans a large round in the background."""
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join()
 
 
 def run_python(*arguments: object) -> tuple[float, float]:

@@ -1,15 +1,14 @@
-"""The ledger on PostgreSQL: requests side by side, the change of round, and a whole round."""
+"""The ledger on PostgreSQL: requests side by side, against bare commits."""
 
 import multiprocessing
-import threading
 import time
 from collections.abc import Callable
-from itertools import count
+from itertools import count, product
 
 import numpy as np
 import psycopg
 
-from benchmarks.measure import header, row
+from benchmarks.measure import header, row, wait_for_other_threads
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Recommender
 from tests.support.postgres import Server
@@ -17,6 +16,7 @@ from tests.support.postgres import Server
 CLIENTS, CANDIDATES = 8, 20
 TURNS, TURN_SECONDS = 4, 1.5
 USERS = 100_000
+DELAYS = (0, 1)  # in ms. The second stands in for a disk that is slower to sync.
 BARE_COMMIT = "INSERT INTO bare VALUES (%s)", (bytes(300),)
 
 
@@ -49,7 +49,7 @@ def side_by_side(server: Server, demand: str, strategy: str) -> list[str]:
                 lambda: bare.execute(*BARE_COMMIT),
             ]
             works[0]()
-            _wait_for_the_plan()
+            wait_for_other_threads()
             results.put(np.sum([list(map(calls_in_a_turn, works)) for _ in range(TURNS)], axis=0))
 
     clients = [processes.Process(target=client, args=(at,)) for at in range(CLIENTS)]
@@ -61,15 +61,12 @@ def side_by_side(server: Server, demand: str, strategy: str) -> list[str]:
     return [demand, f"`{strategy}`", f"{served:,.0f}", f"{bare:,.0f}", f"{served / bare:.2f}"]
 
 
-def _wait_for_the_plan() -> None:
-    for thread in set(threading.enumerate()) - {threading.current_thread()}:
-        thread.join()
-
-
 def run() -> None:
     with Server() as server:
         server.execute("CREATE TABLE bare (data bytea)")
-        header("demand", "strategy", "requests a second", "bare commits a second", "ratio")
-        for demand in ("skewed", "the same few"):
-            for strategy in ("d-fast", "even"):
-                row(*side_by_side(server, demand, strategy))
+        header("added to a sync", "demand", "strategy", "requests a second", "commits", "ratio")
+        for delay in DELAYS:
+            for setting in ("commit_siblings = 0", f"commit_delay = {1000 * delay}"):
+                server.execute(f"ALTER DATABASE postgres SET {setting}")
+            for demand, strategy in product(("skewed", "the same few"), ("d-fast", "even")):
+                row(f"{delay} ms", *side_by_side(server, demand, strategy))

@@ -1,4 +1,4 @@
-"""What one request to `serve` costs, and the pause when a round closes."""
+"""What one request to `serve` costs."""
 
 import sqlite3
 import tempfile
@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import header, row, timed
+from benchmarks.measure import header, row, timed, wait_for_other_threads
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Recommender
 
 CANDIDATES = 20
-SIZES = (10_000, 100_000, 1_000_000)
-COMMITS = 1000
+SIZES = (10_000, 1_000_000)
+MOST_REQUESTS, COMMITS = 100_000, 1000
 # Both survive a power cut. The first is how a ledger is kept.
 JOURNALS = {"DELETE": "EXTRA", "WAL": "FULL"}
 
@@ -28,28 +28,35 @@ def each_timed(work: Callable[[str], object], users: Iterable[str]) -> list[floa
     return [timed(work, user)[0] for user in users]
 
 
-def site(users: int, ledger: Path | None = None) -> tuple[Recommender, list[str]]:
+def site(users: int, strategy: str, ledger: Path | None = None) -> tuple[Recommender, list[str]]:
     """A recommender that has one round behind it, and its users in an order of arrival."""
     tables = as_tables(make_problem(users / PAPER_USERS, "skewed", CANDIDATES))
-    recommender = Recommender(*tables, ledger=ledger)
+    recommender = Recommender(*tables, strategy, ledger=ledger)
     recommender.recommend()
+    recommender.prepare()
     return recommender, [f"user-{at}" for at in np.random.default_rng(0).permutation(users)]
 
 
-def in_memory(users: int) -> list[str]:
-    recommender, order = site(users)
-    first, *others = each_timed(partial(recommender.serve, round_id="one"), order)
-    pause = timed(partial(recommender.serve, round_id="two"), order[0])[0]
-    return [f"{users:,}", *spread(others), f"{first:.2f}", f"{pause:.2f}"]
+def in_memory(users: int, strategy: str) -> list[str]:
+    recommender, order = site(users, strategy)
+    return spread(
+        each_timed(partial(recommender.serve, round_id="one"), settled(recommender, order))
+    )
+
+
+def settled(recommender: Recommender, order: list[str]) -> list[str]:
+    """Opens the round, and returns the users who are still to come."""
+    recommender.serve(order[0], round_id="one")
+    wait_for_other_threads()
+    return order[1 : MOST_REQUESTS + 1]
 
 
 def with_a_file(users: int, folder: Path) -> list[str]:
     """Requests and bare commits take turns, so that both meet the same disk."""
-    recommender, order = site(users, folder / "site.ledger")
-    recommender.serve(order[0], round_id="one")
+    recommender, order = site(users, "d-fast", folder / "site.ledger")
     seconds: dict[str, list[float]] = {name: [] for name in ("serve", *JOURNALS)}
     with closing(_bare(folder, "DELETE")) as journal, closing(_bare(folder, "WAL")) as wal:
-        for user in order[1 : COMMITS + 1]:
+        for user in settled(recommender, order)[:COMMITS]:
             seconds["serve"].append(timed(partial(recommender.serve, round_id="one"), user)[0])
             for name, database in zip(JOURNALS, (journal, wal), strict=True):
                 insert = "INSERT INTO rows VALUES (?)", (bytes(300),)
@@ -68,10 +75,9 @@ def _bare(folder: Path, journal: str) -> sqlite3.Connection:
 
 
 def run() -> None:
-    in_memory(SIZES[0])  # loads the kernels
-    header("users, in memory", "median, µs", "99th percentile", "first request, s", "closing, s")
+    header("users, in memory", "d-fast: median, µs", "99%", "even: median, µs", "99%")
     for users in SIZES:
-        row(*in_memory(users))
+        row(f"{users:,}", *in_memory(users, "d-fast"), *in_memory(users, "even"))
     print()
     header(
         "users, in a file", "median, µs", "99th percentile", "over a commit", "over one with WAL"

@@ -1,17 +1,40 @@
 import logging
 import os
 import signal
+import threading
 import time
 
 import pytest
 
 from fairseat.filling import interruptible
 from fairseat.filling.interruptible import interruptibly
+from fairseat.ledger.forks import holding_off_forks
 
 pytestmark = [
     pytest.mark.skipif(not hasattr(os, "fork"), reason="needs a child process"),
     pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning"),
 ]
+
+
+@pytest.fixture(autouse=True)
+def alone(monkeypatch):
+    """Other tests leave idle threads behind."""
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+
+
+def test_no_fork_waits_for_a_thread_that_waits_for_the_ledger(monkeypatch):
+    monkeypatch.undo()
+    holding, done = threading.Event(), threading.Event()
+
+    def use_the_ledger():
+        with holding_off_forks():
+            holding.set()
+            done.wait(10)
+
+    threading.Thread(target=use_the_ledger).start()
+    holding.wait()
+    assert interruptibly(os.getpid) == os.getpid()
+    done.set()
 
 
 def test_an_answer_larger_than_a_pipe_comes_from_another_process():

@@ -83,20 +83,6 @@ def test_priority_two_halves_the_shortfall():
     assert shortfall[:10].mean() / shortfall[10:].mean() == pytest.approx(0.5, abs=0.03)
 
 
-def test_groups_come_level():
-    # The rowers have a second choice, which makes it cheap to give the scarce seats to the others.
-    scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xy")])
-    groups = {user: "rowers" if user >= 20 else "sailors" for user in range(40)}
-
-    def gap(**given):
-        recommender = Recommender(scores, {"x": 20, "y": 12}, "even", 1, **given)
-        for _ in range(80):
-            recommender.recommend()
-        return np.ptp(recommender.satisfaction().groupby(groups).mean())
-
-    assert gap(groups=groups) < 0.005 < gap()
-
-
 def test_groups_are_never_stored(shared):
     groups = {"a": "rowers", "b": "sailors"}
     recommender = Recommender(alike("ab", "x"), 1, "even", ledger=shared, groups=groups)

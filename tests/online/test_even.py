@@ -10,6 +10,7 @@ from fairseat.core.satisfaction import worst_tenth
 from fairseat.simulation.rows import ranked_of
 from fairseat.simulation.served_lists import play_filled_arrivals
 from tests.support.cases import alike
+from tests.support.rankings import sign_ups
 
 USERS, SERVICES, CANDIDATES = 150, 30, 10
 
@@ -79,15 +80,15 @@ def test_priorities_apply():
 
 
 def test_groups_apply():
-    # A seat of x is worth more to those with no second choice, so they end a little ahead.
-    scores = pd.concat([alike(range(20), "x"), alike(range(20, 40), "xy")])
-    groups = {user: user < 20 for user in range(40)}
+    scores, capacities = sign_ups(0)
+    groups = scores.groupby("user")["service"].first() == 0
 
     def gap(given):
-        recommender = Recommender(scores, {"x": 20, "y": 12}, "even", 1, groups=given)
-        return np.ptp(served(recommender, [np.arange(40)] * 60).groupby(groups).mean())
+        recommender = Recommender(scores, capacities, "even", 1, groups=given)
+        return np.ptp(served(recommender, [np.arange(120)] * 50).groupby(groups).mean())
 
-    assert gap(groups) < 0.005 < gap(None)
+    assert gap(groups) < 0.005
+    assert gap(None) > 0.03
 
 
 def test_a_request_may_bring_a_new_user_and_a_new_service():

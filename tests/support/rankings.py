@@ -3,6 +3,8 @@
 import numpy as np
 
 from fairseat.core.problem import Ranked
+from fairseat.paper.datasets.signups import make_signups
+from tests.support.cases import frame
 
 LARGEST = np.finfo(float).max
 SCORES = {
@@ -40,3 +42,10 @@ def own_scores(ranked):
 
 def own_lists(ranked, places):
     return [ranked.services[row[row >= 0]].tolist() for row in places]
+
+
+def sign_ups(seed):
+    ranked, capacities = make_signups(seed)
+    users = np.repeat(np.arange(len(ranked.starts)), ranked.stops - ranked.starts)
+    scores = frame(*zip(users, ranked.services, ranked.scores, strict=True))
+    return scores, dict(enumerate(capacities))

@@ -4,6 +4,7 @@ import logging
 import os
 import pickle
 import signal
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,8 +21,9 @@ def interruptibly(solve: Callable[[], T]) -> T:
     """`solve()`, in a child process, so that Ctrl-C works at once.
 
     Where there can be no child, or it fails, this process solves, and so raises the real error.
+    So it does beside other threads: a fork waits for those that use a ledger, and they for us.
     """
-    if hasattr(os, "fork"):
+    if hasattr(os, "fork") and threading.active_count() == 1:
         with suppress(EOFError, pickle.UnpicklingError):
             return _in_child(solve)
     return solve()

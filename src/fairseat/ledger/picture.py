@@ -110,14 +110,16 @@ class Picture:
             known = self._learn(request.user, number, SEATED)
             if known == ABSENT:
                 users.append(number)
-                wishes += self._numbered(request.wishes)
+                wishes += request.wishes
                 ends.append(len(wishes))
             if known != SEATED:
-                given += self._numbered(request.services)
+                given += request.services
         if users:
-            self._admission.arrive(np.array(users), np.array(wishes, np.int32), np.array(ends))
+            wished = np.array(self._numbered(wishes), np.int32)
+            self._admission.arrive(np.array(users), wished, np.array(ends))
         if given:
-            np.subtract.at(self._admission.left, given, 1)
+            taken = np.array(self._numbered(given))  # This may lengthen `left`.
+            np.subtract.at(self._admission.left, taken, 1)
         self.last = max(self.last, log.last)
 
     def note_own(self, request: Request, taken: list[int], added: bool) -> None:
@@ -165,7 +167,7 @@ class Picture:
         try:
             return list(map(self._services.__getitem__, services))
         except KeyError:
-            new = [service for service in services if service not in self._services]
+            new = [service for service in dict.fromkeys(services) if service not in self._services]
             capacities = self._lookup.seats(new)
             self._admission.add_services(capacities)
             self._capacities = np.append(self._capacities, capacities)

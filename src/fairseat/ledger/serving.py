@@ -98,7 +98,8 @@ class Worker:
         self, picture: Picture, user: str, own: OwnCandidates | None
     ) -> tuple[list[str], list[str]] | None:
         """None if the picture has first to be brought up to date."""
-        store, may_be_behind = self._store, time.monotonic() < self._fresh_until
+        store = self._store
+        may_be_behind = is_fresh = time.monotonic() < self._fresh_until
         while (revision := picture.revision) is not None:
             if picture.is_seated(user):
                 with store.transaction("read"):
@@ -116,6 +117,7 @@ class Worker:
                 revision=revision,
                 after=after,
                 may_be_behind=may_be_behind,
+                wants_unseen=not is_fresh,
             )
             with picture.lock:
                 picture.note(unseen)
@@ -129,7 +131,7 @@ class Worker:
                 return recorded.services, []
             if result is Result.OUTDATED:
                 picture.revision = None
-            may_be_behind = True
+            may_be_behind, is_fresh = True, False
         return None
 
     def _enter(self, round_id: str) -> Picture | None:

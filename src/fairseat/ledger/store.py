@@ -111,10 +111,12 @@ class Store(Protocol):
         revision: int | None,
         after: int,
         may_be_behind: bool,
+        wants_unseen: bool,
     ) -> Reply:
         """Record a request and take its seats, each within its capacity, or else do nothing.
 
         `revision` and `after`, the number of a request, say how far the worker's picture has got.
+        Unless it `wants_unseen`, the reply need not tell of other workers' requests.
         """
 
     def replace_request(self, key: int, old: Request, new: Request) -> None:

@@ -147,9 +147,11 @@ class DatabaseStore(ABC):
     def request_of(self, key: int, user: str) -> Request | None:
         with self._session() as session:
             query = "SELECT crc32, request FROM requests WHERE round = ? AND visitor = ?"
-            if row := session.execute(query, (key, key_of(user))).fetchone():
-                return decode_request(checked_request(*row))
-            return None
+            row = session.execute(query, (key, key_of(user))).fetchone()
+            request = decode_request(checked_request(*row)) if row else None
+            if request and request.user != user:
+                raise DamageError("a request is filed under another user")
+            return request
 
     def log(self, key: int, after: int = 0) -> Log:
         with self._session() as session:

@@ -109,6 +109,7 @@ class MemoryStore:
         revision: int | None,
         after: int,
         may_be_behind: bool,
+        wants_unseen: bool,
     ) -> Reply:
         with self._lock:
             if revision != self._contents.revision:

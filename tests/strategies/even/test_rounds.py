@@ -8,17 +8,10 @@ import pandas as pd
 import pytest
 
 from fairseat import Recommender
-from fairseat.paper.datasets.signups import make_signups
-from tests.support.cases import alike, as_lists, frame
+from tests.support.cases import alike, as_lists
+from tests.support.rankings import sign_ups
 
 PEOPLE = range(120)
-
-
-def sign_ups(seed):
-    ranked, capacities = make_signups(seed)
-    users = np.repeat(PEOPLE, ranked.stops - ranked.starts)
-    scores = frame(*zip(users, ranked.services, ranked.scores, strict=True))
-    return scores, dict(enumerate(capacities))
 
 
 def satisfaction_after(rounds, scores, capacities, **given):

@@ -1,6 +1,6 @@
 """The store that keeps a ledger on PostgreSQL. Requests run side by side."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from hashlib import blake2b
 from pathlib import Path
@@ -28,10 +28,9 @@ from fairseat.storage.postgres.connections import Connections, Session
 from fairseat.storage.sqlite.store import nothing_recorded
 
 SCHEMA = Path(__file__).with_name("schema.sql")
-ADD_REQUEST = (
-    "CALL add_request(%s::bigint, %s::bigint, %s::bigint, %s::bigint, %s, %b, %s::bigint, %b,"
-    f" %b::bytea[], %s::integer[], {BATCH_ROWS})"
-)
+ADD_REQUEST = "CALL add_request(%s, %s, %s, %s, %s, %b, %s, %b, %s, %s, %s)"
+# The log is written in order, so once this is on the disk, so is every commit before it.
+WAIT_FOR_DISK = "SELECT pg_logical_emit_message(true, 'fairseat', '')"
 
 
 class PostgresStore(DatabaseStore):
@@ -97,7 +96,7 @@ class PostgresStore(DatabaseStore):
     def request_of(self, key: int, user: str) -> Request | None:
         with self._session() as session:
             if request := super().request_of(key, user):
-                session.execute("CALL wait_for_disk()")  # Its own commit may still be waiting.
+                session.execute(WAIT_FOR_DISK)  # Its own commit may still be waiting.
             return request
 
     def add_request(
@@ -109,17 +108,24 @@ class PostgresStore(DatabaseStore):
         revision: int | None,
         after: int,
         may_be_behind: bool,
+        wants_unseen: bool,
     ) -> Reply:
         data, services = encode_request(request), list(map(key_of, request.services))
+        order = sorted(range(len(services)), key=services.__getitem__)
         values = (
             *(self._gate, revision, key, after, may_be_behind),
-            *(key_of(request.user), crc32(data), data, services, capacities),
+            *(key_of(request.user), crc32(data), data),
+            _array(rf"\\x{services[at].hex()}" for at in order),
+            _array(str(capacities[at]) for at in order),
+            BATCH_ROWS if wants_unseen else 0,
         )
         with holding_off_forks(), self._connections.session(writes=True) as session:
-            ((said, unseen, last, taken),) = session.cursor.execute(ADD_REQUEST, values).fetchall()
-        result, taken = Result(said), taken or []
+            said, unseen, last, counts = session.cursor.execute(ADD_REQUEST, values).fetchall()[0]
+        result, taken = Result(said), [0] * len(services)
+        for at, count in zip(order, counts.split(), strict=False):
+            taken[at] = int(count) - (result is Result.FULL)
         log = Log(list(filter(None, unseen.split(b"\n"))) if unseen else [], last or after)
-        return Reply(result, log, taken if result is Result.ADDED else [n - 1 for n in taken])
+        return Reply(result, log, taken)
 
     def _add_piece(self, session: Any, data: memoryview) -> int:
         insert = "INSERT INTO pieces (data) VALUES (?) RETURNING id"
@@ -142,3 +148,8 @@ class PostgresStore(DatabaseStore):
         """Frees the old rows for reuse. Rewriting the tables would hold up every request."""
         with self._connections.session(writes=False) as session:
             session.execute("VACUUM (SKIP_LOCKED) headers, pieces, requests")
+
+
+def _array(elements: Iterable[str]) -> str:
+    """As text, because the driver takes longer over a list than over all other values."""
+    return "{" + ",".join(elements) + "}"

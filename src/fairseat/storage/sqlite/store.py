@@ -127,6 +127,7 @@ class SqliteStore(DatabaseStore):
         revision: int | None,
         after: int,
         may_be_behind: bool,
+        wants_unseen: bool,
     ) -> Reply:
         with self._session("serve"):
             last = self.last_number(key)
