@@ -32,11 +32,22 @@ def open_round(store: Store, round_id: str, top_n: int) -> tuple[int | None, boo
     with store.transaction("serve"):
         saved = store.current() or store.write(Ledger.empty(top_n))
         require_same_top_n(store, saved, top_n)
-        if round_id in saved.open_rounds or round_id in saved.round_numbers:
-            return saved.open_rounds.get(round_id), False
-        key = secrets.randbits(62)  # Never used twice, so no request can end up in another round.
-        store.commit(saved._replace(open_rounds=saved.open_rounds | {round_id: key}), saved)
+        others = dict(saved.open_rounds)
+        key = others.pop(round_id, None)
+        if round_id in saved.round_numbers or (key and not _opened_early(store, saved, round_id)):
+            return key, False
+        key = key or secrets.randbits(62)  # Never used twice, so no request joins another round.
+        without = saved._replace(open_rounds=others)
+        store.commit(saved._replace(open_rounds=others | {round_id: key}), without)
         return key, True
+
+
+def _opened_early(store: Store, saved: Saved, round_id: str) -> bool:
+    """Whether one stray request opened the round, two real rounds ago. Its time may have come."""
+    own, *later = list(saved.open_rounds.values())[list(saved.open_rounds).index(round_id) :]
+    if len(later) < 2 or store.visitors(own) > 1:
+        return False
+    return sum(store.visitors(key) > 1 for key in later) >= 2
 
 
 def view_of(
@@ -98,13 +109,13 @@ def finished(visitors: dict[str, int]) -> list[str]:
     """Which of the open rounds, given in the order in which they opened, are over.
 
     One is once two later rounds have together had as many visitors. A round of one visitor is no
-    evidence, and is the first to go when too many are open.
+    evidence. Its id may be that of a day to come, so it stays until too many rounds are open.
     """
     *earlier, _ = visitors or [""]
     sizes, over = list(visitors.values()), []
     for at, round_id in enumerate(earlier):
         later = [size for size in sizes[at + 1 :] if size > 1]
-        if len(later) >= 2 and sum(later) >= sizes[at]:
+        if len(later) >= 2 and sum(later) >= sizes[at] > 1:
             over.append(round_id)
     rest = sorted((one for one in earlier if one not in over), key=lambda one: visitors[one] > 1)
     return over + rest[: max(len(rest) + 1 - MOST_OPEN, 0)]
