@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from fairseat import simulate
 from fairseat.bound.satisfaction import satisfaction_bounds
 from fairseat.core.problem import UNLIMITED
 from fairseat.paper.datasets.signups import make_signups
 from fairseat.simulation.rows import ranked_of
 from fairseat.strategies.even import matching
-from tests.support.cases import random_problem
+from tests.support.cases import random_problem, simulated_satisfaction
 from tests.support.satisfaction import satisfaction_of
 
 
@@ -70,7 +69,5 @@ def test_like_users_can_only_share_the_seats(seats, expected):
 def test_no_strategy_passes_them(strategy):
     problem = random_problem(1)
     ranked = ranked_of(problem.services, problem.scores)
-    table = simulate(problem, strategy, 30, fill="best")[["satisfaction", "worst_tenth"]]
-    assert (table <= np.add(satisfaction_bounds(ranked, problem.capacities, 3), 1e-7)).all(
-        axis=None
-    )
+    bounds = np.add(satisfaction_bounds(ranked, problem.capacities, 3), 1e-7)
+    assert (simulated_satisfaction(problem, strategy, 30, "best") <= bounds).all()

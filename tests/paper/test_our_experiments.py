@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from fairseat import simulate
 from fairseat.core.problem import Wishes, wishes_of
 from fairseat.paper.experiments import arrivals, design, refits
 from fairseat.paper.experiments.baselines import against_baselines
@@ -11,7 +10,7 @@ from fairseat.paper.experiments.filled_arrivals import against_whole_rounds, run
 from fairseat.simulation.arrivals import WAYS
 from fairseat.simulation.rounds import play_days
 from fairseat.simulation.rows import ranked_of
-from tests.support.cases import random_problem
+from tests.support.cases import random_problem, simulated_satisfaction
 from tests.support.oracle import Oracle
 
 SEATS = random_problem(0, users=12, most_seats=5).capacities
@@ -77,14 +76,14 @@ def test_filled_arrivals_are_set_against_whole_rounds_of_even():
     for share in arrivals.SHARES:
         whole = np.mean(
             [
-                simulate(one, "even", 20, seed, active_share=share, fill="safe").iloc[-1]
+                simulated_satisfaction(one, "even", 20, share=share, seed=seed)
                 for seed, one in enumerate(problems)
             ],
             axis=0,
         )
         rows = table.loc[share]
         tenths = rows["satisfaction_worst_tenth"]
-        assert [rows["satisfaction"]["even"], tenths["even"]] == pytest.approx(whole[-2:])
+        assert [rows["satisfaction"]["even"], tenths["even"]] == pytest.approx(whole)
         assert np.allclose(rows["satisfaction_worst_tenth_over_even"], tenths / tenths["even"])
         assert (rows["satisfaction_lowest"] < tenths).all()
         assert tenths["serve-even"] > tenths["serve-filled"]

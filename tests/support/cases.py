@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fairseat import Problem
+from fairseat.core.problem import wishes_of
+from fairseat.simulation.lists import Totals, play_lists
+from fairseat.simulation.rounds import attendance
+from fairseat.simulation.rows import ranked_of
 
 
 def random_problem(seed, users=30, services=8, top_n=3, most_seats=14):
@@ -45,3 +49,12 @@ def top_lists(scores, users, top_n):
 
 def as_lists(table, users):
     return {user: list(table["service"][table["user"] == user]) for user in users}
+
+
+def simulated_satisfaction(problem, strategy, rounds, fill="safe", share=1, seed=0):
+    """The mean and the worst-off tenth's, when whole lists are simulated."""
+    ranked, totals = ranked_of(problem.services, problem.scores), Totals(len(problem.services))
+    present = attendance(len(problem.services), share, rounds, seed)
+    for lists in play_lists(ranked, wishes_of(problem), strategy, fill, present, seed):
+        totals.add(lists)
+    return totals.summary()[:2]
