@@ -5,8 +5,8 @@ BIN := .venv/bin
 READY := .venv/.installed
 PIP := $(BIN)/pip install --quiet --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest --numprocesses auto --dist loadgroup
-# The parts from core/ to ledger/ in the table of docs/architecture.md.
-QUICK := core filling bound strategies online ids tables inputs ledger
+# The folders of tests/ that need neither a database nor the workflow.
+QUICK := core filling bound strategies ids tables inputs
 
 .PHONY: all install test quick lint bench lock clean
 
