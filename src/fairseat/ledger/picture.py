@@ -60,7 +60,7 @@ class Picture:
         return blank
 
     def _start(self, key: int, borrowed: bool) -> None:
-        self.lock = threading.Lock()
+        self.lock = threading.RLock()  # An interrupt can leave it held, and a retry must get past.
         self.key = key
         self.borrowed = borrowed  # whether the plan was made for another round
         self.revision: int | None = None  # None while the seats have to be read from the store
