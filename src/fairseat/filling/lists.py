@@ -40,6 +40,11 @@ def count_crossing_ties(ranked: Ranked, top_n: int) -> int:
     return int(np.count_nonzero(ranked.scores[beyond] == ranked.scores[beyond - 1]))
 
 
+def down_to_position(ranked: Ranked, top_n: int) -> Ranked:
+    """Each user's top N alone."""
+    return ranked._replace(stops=np.minimum(ranked.stops, ranked.starts + top_n))
+
+
 def down_to_rank(ranked: Ranked, top_n: int) -> Ranked:
     """Each user's top N, and the candidates that tie with the last of them."""
     last = np.minimum(ranked.stops, ranked.starts + top_n) - 1

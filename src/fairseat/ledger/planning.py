@@ -8,6 +8,7 @@ import pandas as pd
 from fairseat.core.counts import padded
 from fairseat.core.problem import NO_SERVICE, UNLIMITED, Ranked, renumbered
 from fairseat.core.seeding import stream
+from fairseat.filling.lists import down_to_position
 from fairseat.inputs.scores import Scores
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
@@ -47,7 +48,7 @@ def plan_round(
 
     expected, top_n = _candidates(ledger, table, wishes), min(policy.top_n, UNLIMITED)
     if policy.fill == "none":
-        expected = expected._replace(stops=np.minimum(expected.stops, expected.starts + top_n))
+        expected = down_to_position(expected, top_n)
     weights = weigh(
         padded(ledger.received.lags, len(wishes)), policy.traits.priorities_of(user_ids)
     )

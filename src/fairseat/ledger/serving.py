@@ -183,10 +183,10 @@ class Worker:
         """Its revision stays None if the round is no longer open."""
         store, key = self._store, picture.key
         with picture.lock:
-            if store.last_number(key) < picture.last:  # A backup has been put back.
+            end = store.last_number(key)
+            if end < picture.last:  # A backup has been put back.
                 return self._caught_up(round_id, picture.blank(key, picture.borrowed))
             # The bulk comes in short transactions, which hold up nobody.
-            end = store.last_number(key)
             while (
                 picture.last < end and (batch := store.log(key, picture.last)).last > picture.last
             ):

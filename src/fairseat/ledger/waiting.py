@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.core.problem import NO_SERVICE, Ranked
-from fairseat.filling.lists import down_to_rank
+from fairseat.filling.lists import down_to_position, down_to_rank
 from fairseat.ids.lots import lots_of
 from fairseat.ids.matching import positions
 from fairseat.inputs.scores import Inputs
@@ -142,7 +142,7 @@ def _eligible(ranked: Ranked, strategy: str | None, fill: str | None, top_n: int
         return ranked
     if strategy == EVEN:
         return down_to_rank(ranked, top_n)
-    return ranked._replace(stops=np.minimum(ranked.stops, ranked.starts + top_n))
+    return down_to_position(ranked, top_n)
 
 
 def _as_one_number(users: np.ndarray, services: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from fairseat.core.counts import Counts
 from fairseat.core.problem import Ranked, Wishes
 from fairseat.core.satisfaction import satisfaction, worst_tenth
 from fairseat.core.seeding import stream
-from fairseat.filling.lists import granted_by
+from fairseat.filling.lists import down_to_position, granted_by
 from fairseat.jit.kernels import kernel
 from fairseat.simulation.fills import FillTrial, of_users
 from fairseat.simulation.rounds import Outcome, play
@@ -68,8 +68,7 @@ def play_lists(
     """`way` is a strategy or one of `BY_HAND`, and `wishes` is the top N of `ranked`."""
     if way in (EVEN, *BY_HAND):
         if fill == "none":
-            top = ranked.starts + wishes.services.shape[1]
-            ranked = ranked._replace(stops=np.minimum(ranked.stops, top))
+            ranked = down_to_position(ranked, wishes.services.shape[1])
         yield from _choose(ranked, wishes, way, present, seed)
         return
     trial, (present, again) = FillTrial(ranked, wishes.capacities, fill), tee(present)
@@ -101,13 +100,25 @@ def _choose(
             if way == FEWEST_SEATS:
                 order = order[np.argsort(had[users][order], kind="stable")]
             places = _take_turns(own, order, capacities.copy(), top_n)
-        received, granted = satisfaction(own, places), granted_by(own, places)
-        record_round(record, users, received)
         had[users] += (places >= 0).sum(axis=1)
-        fairness = counts.record(users, granted)
-        quality = metrics.quality(wishes.worth[users], granted)
-        variance = metrics.fairness_variance(fairness, counts.attended)
-        yield PlayedRound(users, places, received, Outcome(granted, fairness, quality, variance))
+        yield count_lists(own, wishes, users, places, counts, record)
+
+
+def count_lists(
+    own: Ranked,
+    wishes: Wishes,
+    users: np.ndarray,
+    places: np.ndarray,
+    counts: Counts,
+    record: Record,
+) -> PlayedRound:
+    """Add a round to `counts` and `record`. `own` has the candidates of `users`."""
+    received, granted = satisfaction(own, places), granted_by(own, places)
+    record_round(record, users, received)
+    fairness = counts.record(users, granted)
+    quality = metrics.quality(wishes.worth[users], granted)
+    variance = metrics.fairness_variance(fairness, counts.attended)
+    return PlayedRound(users, places, received, Outcome(granted, fairness, quality, variance))
 
 
 @kernel

@@ -4,20 +4,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fairseat.core import metrics
 from fairseat.core.counts import Counts
 from fairseat.core.problem import Ranked, Wishes
-from fairseat.core.satisfaction import satisfaction
 from fairseat.core.seeding import stream
-from fairseat.filling.lists import granted_by
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.even import EvenAdmission, plan_even
 from fairseat.online.forecast import Forecast
 from fairseat.online.plan import make_plan
 from fairseat.simulation.fills import of_users
-from fairseat.simulation.lists import PlayedRound
-from fairseat.simulation.rounds import Outcome
-from fairseat.strategies.even.weights import Record, record_round, weigh
+from fairseat.simulation.lists import PlayedRound, count_lists
+from fairseat.strategies.even.weights import Record, weigh
 
 
 def play_filled_arrivals(
@@ -43,14 +39,10 @@ def play_filled_arrivals(
         users, places = order[arrival], _serve(admission, ranked, order, top_n)[arrival]
         forecast = forecast.after(users, n_users, np.zeros(len(capacities)), arrival)
 
-        own = of_users(ranked, users)
-        received, granted = satisfaction(own, places), granted_by(own, places)
-        record_round(record, users, received)
         counts.set_lists(wishes.services, len(capacities))
-        fairness = counts.record(users, granted)
-        quality = metrics.quality(wishes.worth[users], granted)
-        variance = metrics.fairness_variance(fairness, counts.attended)
-        yield PlayedRound(users, places, received, Outcome(granted, fairness, quality, variance))
+        played = count_lists(of_users(ranked, users), wishes, users, places, counts, record)
+        fairness = played.outcome.fairness
+        yield played
 
 
 def _serve(
