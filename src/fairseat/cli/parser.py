@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from fairseat import __version__
 from fairseat.cli.input_options import add_inputs, add_reading_options
+from fairseat.cli.replay_options import add_replay
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N, FILLS
 from fairseat.storage.address import without_passwords
 from fairseat.strategies import NAMES
@@ -27,6 +28,7 @@ EXAMPLES = {
     "forget": ["--ledger site.ledger u03 u07", "--ledger site.ledger -- -id-with-a-dash"],
     "copy": ["site.ledger postgresql://fairseat@db.example.org/site"],
     "compare": ["scores.csv --capacities capacities.csv --plot compare.png"],
+    "replay": ["season.csv --capacities capacities.csv --given given.csv --output ways.csv"],
     "reproduce": ["paper --cores 2", "paper --config seeds=3 yelp_source=kaggle", "paper archive"],
 }
 EXIT_CODES = "exit codes: 0 done, 2 bad arguments or input, 3 ledger refused, 4 output not written"
@@ -104,6 +106,8 @@ def _parser() -> ArgumentParser:
         "--top-n", **_TOP_N, default=DEFAULT_TOP_N, help=f"list length (default: {DEFAULT_TOP_N})"
     )
     compare.add_argument("--plot", **_FILE, help="also draw the rounds: .png, .pdf or .svg")
+
+    add_replay(command("replay", "show what each way of choosing would have done with past rounds"))
 
     reproduce = command("reproduce", "run the reproduction of the FAST paper")
     reproduce.add_argument("directory", nargs="?", metavar="DIR", help="where (default: here)")
