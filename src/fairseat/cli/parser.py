@@ -1,16 +1,22 @@
 """The command line's arguments and help. Nothing slow is imported here."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import NoReturn
 
 from fairseat import __version__
 from fairseat.cli.input_options import add_inputs, add_reading_options
+from fairseat.cli.recommend_options import (
+    FILE,
+    LEDGER,
+    TOP_N,
+    add_inputs_and_seed,
+    add_recommend,
+    whole,
+)
 from fairseat.cli.replay_options import add_replay
-from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N, FILLS
+from fairseat.defaults import DEFAULT_TOP_N
 from fairseat.storage.address import without_passwords
-from fairseat.strategies import NAMES
 
 EXAMPLES = {
     "recommend": [
@@ -70,7 +76,7 @@ def _parser() -> ArgumentParser:
             allow_abbrev=False,  # An abbreviation would break when a later flag shares it.
         )
 
-    _add_recommend(command("recommend", "record a round and print its lists"))
+    add_recommend(command("recommend", "record a round and print its lists"))
 
     cancel = command("cancel", "give back a place in the latest round, and pass the seat on")
     add_inputs(cancel)
@@ -85,27 +91,27 @@ def _parser() -> ArgumentParser:
     undo = command("undo", "take back the latest round")
     forget = command("forget", "erase users from the ledger")
     for own in (cancel, status, undo, forget):
-        own.add_argument("--ledger", required=True, help=f"the record of past rounds: {_LEDGER}")
+        own.add_argument("--ledger", required=True, help=f"the record of past rounds: {LEDGER}")
     status.add_argument("--user", metavar="ID", help="say what this user has received")
     status.add_argument("--json", action="store_true", help="print JSON")
-    status.add_argument("--groups", **_FILE, help="a table of user, group: show each group")
-    status.add_argument("--html", **_FILE, help="write a page to show to others, in place of text")
+    status.add_argument("--groups", **FILE, help="a table of user, group: show each group")
+    status.add_argument("--html", **FILE, help="write a page to show to others, in place of text")
     add_reading_options(status, "groups")
     forget.add_argument("users", nargs="+", metavar="USER", help="the ids to erase")
 
     copy = command("copy", "copy a ledger to a new file or to PostgreSQL")
-    copy.add_argument("source", metavar="FROM", help=_LEDGER)
+    copy.add_argument("source", metavar="FROM", help=LEDGER)
     copy.add_argument("target", metavar="TO", help="the same, where there is no ledger yet")
 
     compare = command("compare", "simulate the strategies to see what fairness would cost")
-    _add_inputs(compare)
+    add_inputs_and_seed(compare)
     compare.add_argument(
-        "--rounds", type=_whole(1), default=100, metavar="T", help="rounds (default: 100)"
+        "--rounds", type=whole(1), default=100, metavar="T", help="rounds (default: 100)"
     )
     compare.add_argument(
-        "--top-n", **_TOP_N, default=DEFAULT_TOP_N, help=f"list length (default: {DEFAULT_TOP_N})"
+        "--top-n", **TOP_N, default=DEFAULT_TOP_N, help=f"list length (default: {DEFAULT_TOP_N})"
     )
-    compare.add_argument("--plot", **_FILE, help="also draw the rounds: .png, .pdf or .svg")
+    compare.add_argument("--plot", **FILE, help="also draw the rounds: .png, .pdf or .svg")
 
     add_replay(command("replay", "show what each way of choosing would have done with past rounds"))
 
@@ -115,60 +121,3 @@ def _parser() -> ArgumentParser:
         "options", nargs="*", metavar="OPTION", help="Snakemake's options and targets, after DIR"
     )
     return parser
-
-
-def _add_recommend(parser: ArgumentParser) -> None:
-    _add_inputs(parser)
-    add = parser.add_argument
-    add("--ledger", required=True, help=f"the record of past rounds, created if missing: {_LEDGER}")
-    add("--users", **_FILE, help="who takes part (default: everyone with scores)")
-    add("--groups", **_FILE, help="for even: a table of user, group; groups fare equally well")
-    add("--priorities", **_FILE, help="for even: a table of user, priority; 2 halves the shortfall")
-    add("--waiting", **_FILE, help="also write each full service's waiting list, as for --output")
-    add("--round", metavar="ID", help="a name for the round; repeating it repeats the lists")
-    add("--dry-run", action="store_true", help="give the lists, and record nothing")
-    add(
-        "--strategy",
-        choices=NAMES,
-        metavar="S",
-        help=f"{', '.join(NAMES)}; fast-plus and even are this project's own, and even gives "
-        "people the most equal lists "
-        f"(default: the ledger's last, or {DEFAULT_STRATEGY})",
-    )
-    add("--top-n", **_TOP_N, help=f"list length (default: the ledger's, or {DEFAULT_TOP_N})")
-    add(
-        "--fill",
-        choices=FILLS,
-        default=DEFAULT_FILL,
-        help="what fills lost places: services with seats left, in turns (safe, the default) or so "
-        "as to fill the most (best); the next best even if full (paper); or nothing",
-    )
-    add(
-        "--output",
-        **_FILE,
-        help=".csv, .tsv, .jsonl, .parquet or .xlsx (default, and -: CSV on standard output)",
-    )
-
-
-def _add_inputs(parser: ArgumentParser) -> None:
-    add_inputs(parser)
-    parser.add_argument(
-        "--seed",
-        type=_whole(0),
-        default=0,
-        help="for the lots of random, even and waiting lists (default: 0)",
-    )
-
-
-def _whole(least: int) -> Callable[[str], int]:
-    def convert(text: str) -> int:
-        if not text.isdecimal() or int(text) < least:
-            raise ArgumentTypeError(f"{text!r} is not a whole number, {least} or more")
-        return int(text)
-
-    return convert
-
-
-_LEDGER = "a file, or a postgresql:// URL"
-_FILE: dict = {"type": Path, "metavar": "FILE"}
-_TOP_N: dict = {"type": _whole(1), "metavar": "N"}
