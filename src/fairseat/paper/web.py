@@ -1,4 +1,4 @@
-"""Retries, timeouts and URLs, for the Yelp download and the Zenodo upload."""
+"""Retries, timeouts and URLs, for the downloads and the Zenodo upload."""
 
 import time
 from collections.abc import Mapping
