@@ -1,0 +1,1 @@
+"""The sign-up lotteries of the convention Ropecon, from the dumps of its system Konsti."""
