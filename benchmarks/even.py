@@ -10,10 +10,12 @@ from benchmarks.fill import CANDIDATES, make_case, processor_time
 from benchmarks.measure import header, row, run_python
 from benchmarks.problems import as_ranked
 from benchmarks.recommend import CALLS, SIZES, arguments, without_start_up, write_inputs
-from fairseat.core.problem import Ranked
+from fairseat.core.problem import Problem, Ranked, wishes_of
 from fairseat.core.satisfaction import gains, satisfaction
+from fairseat.simulation.lists import play_lists
+from fairseat.simulation.rounds import attendance
 from fairseat.strategies.even.matching import match
-from fairseat.strategies.even.weights import Record, record_round, weigh
+from fairseat.strategies.even.weights import weigh
 
 STRATEGIES = ("d-fast", "even")
 USERS, TOP_N = 100_000, 5
@@ -52,14 +54,11 @@ def compare_commands() -> None:
     print(f"\nWithout start-up: {small:.2f} s and {large:.2f} s, {large / small:.1f} times.\n")
 
 
-def later_weights(ranked: Ranked, capacities: np.ndarray) -> np.ndarray:
+def later_weights(problem: Problem) -> np.ndarray:
     """In the first round all weights are alike, which is not the usual problem."""
-    users, rng = len(ranked.starts), np.random.default_rng(0)
-    record = Record(np.zeros(users), np.zeros(users, int), np.zeros(users))
-    for _ in range(EARLIER_ROUNDS):
-        places = match(ranked, weigh(record.lags), capacities, TOP_N, rng).places
-        record_round(record, np.arange(users), satisfaction(ranked, places))
-    return weigh(record.lags)
+    present = attendance(USERS, 1, EARLIER_ROUNDS, 0)
+    *_, last = play_lists(as_ranked(problem), wishes_of(problem), "even", "safe", present, 0)
+    return weigh(last.accounts.received.lags)
 
 
 def as_flow(ranked: Ranked, brought: np.ndarray, capacities: np.ndarray) -> Flow:
@@ -99,7 +98,7 @@ def by_or_tools(flow: Flow) -> tuple[float, np.ndarray]:
 def compare_solvers(case: str) -> None:
     problem = make_case(USERS, case)
     ranked, capacities = as_ranked(problem), problem.capacities
-    weights = later_weights(ranked, capacities)
+    weights = later_weights(problem)
     rngs = map(np.random.default_rng, range(CALLS))
     calls = [processor_time(match, ranked, weights, capacities, TOP_N, rng) for rng in rngs]
     own = np.median([seconds for seconds, _ in calls])

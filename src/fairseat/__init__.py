@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from fairseat.core.problem import Problem
     from fairseat.errors import InputError, LedgerError
     from fairseat.recommender import Recommender
-    from fairseat.simulation.rounds import simulate
+    from fairseat.simulation.simulate import simulate
 
 __version__ = "1.2.0"
 __all__ = ["InputError", "LedgerError", "Problem", "Recommender", "fair_bound", "simulate"]
@@ -20,7 +20,7 @@ _MODULES = {
     "Problem": "core.problem",
     "Recommender": "recommender",
     "fair_bound": "bound.exact",
-    "simulate": "simulation.rounds",
+    "simulate": "simulation.simulate",
 }
 
 

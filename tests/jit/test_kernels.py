@@ -19,7 +19,7 @@ from fairseat.defaults import FILLS
 from fairseat.jit import compiler, kernels
 from fairseat.jit.kernels import kernel
 from fairseat.simulation.arrivals import WAYS, play_arrivals
-from fairseat.strategies import REGISTER, turns
+from fairseat.strategies import GRANTING, turns
 from tests.conftest import ROOT
 from tests.support.cases import changing_days, random_problem
 
@@ -37,7 +37,7 @@ def both_ways(monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("strategy", REGISTER)
+@pytest.mark.parametrize("strategy", GRANTING)
 @pytest.mark.parametrize("share", [1, 0.6])
 def test_simulations_are_identical_both_ways(both_ways, strategy, share):
     # Enough users for the bucket sort, and long enough lists for FAST+ to weigh several wishes.
@@ -54,7 +54,7 @@ def test_scarce_seats_are_identical_both_ways(both_ways, strategy):
     assert plain.equals(compiled)
 
 
-@pytest.mark.parametrize("strategy", REGISTER)
+@pytest.mark.parametrize("strategy", GRANTING)
 @pytest.mark.parametrize("fill", FILLS)
 def test_changing_days_are_identical_both_ways(both_ways, strategy, fill):
     days = list(changing_days(2, 7))

@@ -112,7 +112,7 @@ def test_the_simulation_gives_what_serve_gives(strategy):
     played = play_filled_arrivals(
         ranked_of(services, scores), wishes, strategy == "even", orders, 0
     )
-    simulated = np.mean([one.satisfaction for one in played], axis=0)
+    simulated = np.mean([one.receipts.satisfaction for one in played], axis=0)
     real = served(Recommender(table, 5, strategy, top_n=2), orders).to_numpy()
     # Services are numbered otherwise, so ties may go another way.
     assert simulated.mean() == pytest.approx(real.mean(), abs=0.005)

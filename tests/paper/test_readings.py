@@ -75,7 +75,7 @@ def test_each_variant_equals_the_transcription(strategy, sign, update, allowance
             assert set(zip(users[rows], wishes.services[users[rows], slots], strict=True)) == seats
 
 
-@pytest.mark.parametrize("name", strategies.REGISTER)
+@pytest.mark.parametrize("name", strategies.GRANTING)
 def test_the_default_reading_is_the_registered_strategy(name):
     assert type(variants.create(name, readings.DEFAULT)) is type(strategies.create(name))
 

@@ -1,15 +1,22 @@
 """Simulated lists are those that daily use gives, and are valued by the definition."""
 
+from functools import partial
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from fairseat import InputError, Problem, Recommender, simulate
-from fairseat.core.problem import wishes_of
-from fairseat.simulation.lists import BY_HAND, Totals, play_lists
+from fairseat.core.problem import NO_SERVICE, Wishes, wishes_of
+from fairseat.core.round import Lots
+from fairseat.ids.lots import lots_of
+from fairseat.playing.whole_round import Day
+from fairseat.simulation.by_hand import BY_HAND
+from fairseat.simulation.lists import play_days, play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.simulation.rows import ranked_of
 from fairseat.strategies import NAMES
-from tests.support.cases import frame, random_problem
+from tests.support.cases import alike, frame, random_problem
 from tests.support.satisfaction import satisfaction_of
 
 PROBLEM = random_problem(3)
@@ -25,54 +32,65 @@ def services_of(problem, lists):
     return [problem.services.ravel()[row[row >= 0]].tolist() for row in lists.places]
 
 
-@pytest.mark.parametrize(
-    ("strategy", "fill"),
-    [("even", "safe"), ("even", "none"), ("d-fast", "safe"), ("f-fast", "best")],
-)
-def test_the_lists_are_those_of_a_recommender(strategy, fill):
-    rows = [
-        (f"u{user:02}", f"s{service}", score)
-        for user, own in enumerate(zip(PROBLEM.services, PROBLEM.scores, strict=True))
-        for service, score in zip(*own, strict=True)
+@pytest.mark.parametrize("fill", ["safe", "best", "none"])
+@pytest.mark.parametrize("strategy", ["even", "d-fast", "random", "fast-plus"])
+def test_a_simulation_and_a_ledger_agree_with_ties_short_lists_and_absent_users(strategy, fill):
+    rng = np.random.default_rng(0)
+    listed = np.arange(8) < rng.integers(1, 9, (30, 1))
+    listed[0], services = True, np.where(listed, PROBLEM.services, NO_SERVICE)
+    services[0], stars = range(8), PROBLEM.scores.round() * listed  # So both number them alike.
+    table = frame(*zip(np.nonzero(listed)[0], services[listed], stars[listed], strict=True))
+    ledger = Recommender(table, dict(enumerate(PROBLEM.capacities)), strategy, 3, fill)
+
+    ranked = ranked_of(services.astype(np.int32), stars)
+    wishes = Wishes(services[:, :3].astype(np.int32), stars[:, :3].copy(), PROBLEM.capacities)
+
+    def lots(users, step):
+        ids = (pd.Index(one.astype(str), dtype=str) for one in (users, np.arange(8)))
+        return Lots(*map(lots_of, ids, (0, 0), ("even users", "even services"), (step, step)))
+
+    days = [
+        Day(wishes, users, ranked.of(users), lots=partial(lots, users, step))
+        for step, users in enumerate(attendance(30, 0.7, 6, 0))
     ]
-    seats = {f"s{service}": count for service, count in enumerate(PROBLEM.capacities)}
-    recommender = Recommender(frame(*rows), seats, strategy, top_n=3, fill=fill)
-    totals = Totals(30)
-    for lists in played(PROBLEM, strategy, fill):
-        totals.add(lists)
-        given = recommender.recommend()
-        expected = [f"s{service}" for own in services_of(PROBLEM, lists) for service in own]
-        assert list(given["service"]) == expected
-    mean, worst, _ = totals.summary()
-    assert mean == pytest.approx(recommender.satisfaction().mean())
-    assert worst == pytest.approx(recommender.satisfaction().nsmallest(3).mean())
-    if fill == "safe":
-        variance = simulate(PROBLEM, strategy, 6)["fairness_variance"].iloc[-1]
-        assert variance == pytest.approx(recommender.fairness().var(ddof=0))
+    for day, lists in zip(days, play_days(days, strategy, 3, fill, 0), strict=True):
+        given = ledger.recommend(day.users)["service"].tolist()
+        assert given == ranked.services[lists.places[lists.places >= 0]].tolist()
+    received = lists.accounts.received
+    assert ledger.satisfaction().to_numpy() == pytest.approx(received.counted_means())
+    assert ledger.fairness().to_numpy() == pytest.approx(lists.fairness[received.rounds > 0])
+
+
+def test_an_equally_scored_place_counts_as_the_wish_everywhere():
+    """Three users score three single seats alike, so everybody gets what they want."""
+    problem = Problem([[0, 1, 2]] * 3, np.full((3, 3), 5), [1, 1, 1], 1)
+    assert simulate(problem, "even", 3).to_numpy()[:, 1:].tolist() == [[3, 0]] * 3
+    whole, served = (Recommender(alike("abc", "xyz").assign(score=5), 1, "even", 1) for _ in "12")
+    whole.recommend()
+    assert all(served.serve(user, round_id="one") for user in "abc")
+    assert whole.fairness().tolist() == served.fairness().tolist() == [0, 0, 0]
 
 
 @pytest.mark.parametrize("way", [*NAMES, *BY_HAND])
 def test_every_way_keeps_to_the_seats_and_is_valued_by_the_definition(way):
-    totals, received = Totals(30), {}
+    received = {}
     for lists in played(PROBLEM, way, share=0.6, rounds=3):
-        totals.add(lists)
         own_lists = services_of(PROBLEM, lists)
         taken = np.bincount([one for own in own_lists for one in own], minlength=8)
         assert (taken <= PROBLEM.capacities).all()
-        for user, own in zip(lists.users, own_lists, strict=True):
+        for user, own in zip(lists.receipts.users, own_lists, strict=True):
             scores = dict(zip(PROBLEM.services[user], PROBLEM.scores[user], strict=True))
             received.setdefault(user, []).append(satisfaction_of(scores, own, 3))
     assert len(received) < 30, "somebody should never come"
-    assert totals.satisfaction() == pytest.approx([np.mean(received[u]) for u in sorted(received)])
+    means = lists.accounts.received.counted_means()
+    assert means == pytest.approx([np.mean(received[u]) for u in sorted(received)])
 
 
 def test_fewest_seats_first_takes_turns_and_a_random_order_does_not():
     one_seat = Problem([[0]] * 5, [[1.0]] * 5, [1], 1)
     places = {}
     for way in BY_HAND:
-        totals = Totals(5)
-        for lists in played(one_seat, way, rounds=20):
-            totals.add(lists)
+        totals = played(one_seat, way, rounds=20)[-1].accounts.received
         assert list(totals.without) == list(20 - totals.places)
         places[way] = set(totals.places)
     assert places["fewest-seats"] == {4} != places["random-order"]

@@ -10,10 +10,10 @@ from fairseat import Problem, fair_bound, simulate
 from fairseat.core.problem import wishes_of
 from fairseat.paper.datasets import synthetic
 from fairseat.simulation.rounds import attendance, play
-from fairseat.strategies import REGISTER, ilp
+from fairseat.strategies import GRANTING, ilp
 from tests.support.cases import random_problem
 
-every_strategy = pytest.mark.parametrize("strategy", REGISTER)
+every_strategy = pytest.mark.parametrize("strategy", GRANTING)
 
 
 @every_strategy

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fairseat import Problem
 from fairseat.core.problem import wishes_of
-from fairseat.simulation.lists import Totals, play_lists
+from fairseat.simulation.lists import play_lists, summary
 from fairseat.simulation.rounds import attendance
 from fairseat.simulation.rows import ranked_of
 
@@ -53,8 +53,7 @@ def as_lists(table, users):
 
 def simulated_satisfaction(problem, strategy, rounds, fill="safe", share=1, seed=0):
     """The mean and the worst-off tenth's, when whole lists are simulated."""
-    ranked, totals = ranked_of(problem.services, problem.scores), Totals(len(problem.services))
+    ranked = ranked_of(problem.services, problem.scores)
     present = attendance(len(problem.services), share, rounds, seed)
-    for lists in play_lists(ranked, wishes_of(problem), strategy, fill, present, seed):
-        totals.add(lists)
-    return totals.summary()[:2]
+    *_, last = play_lists(ranked, wishes_of(problem), strategy, fill, present, seed)
+    return summary(last.accounts.received)[:2]

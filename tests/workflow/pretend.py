@@ -24,7 +24,7 @@ from snakemake.workflow import Workflow
 
 from fairseat.paper.archive import contents
 from fairseat.snakemake_support import config_files, sources
-from fairseat.strategies import REGISTER
+from fairseat.strategies import GRANTING, REGISTER
 from tests.conftest import ROOT
 
 QUICKLY = ["--scheduler", "greedy", "--cores", "8"]
@@ -69,7 +69,7 @@ def _load_once():
     rules = "\n".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     exec("\n".join(re.findall(r"(?m)^from fairseat.*", rules)), {})
     for script in (ROOT / "workflow/scripts").glob("*.py"):
-        for strategies in [REGISTER, [], *zip(REGISTER)]:
+        for strategies in [GRANTING, [], *zip(REGISTER)]:
             sources.fingerprint(script, tuple(strategies))
 
 

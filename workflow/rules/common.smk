@@ -47,7 +47,7 @@ wildcard_constraints:
     experiment=one_of(design.EXPERIMENTS),
     top_n=r"\d+",
     share=r"[\d.e-]+",
-    strategy=one_of(strategies.REGISTER),
+    strategy=one_of(strategies.GRANTING),
 
 
 def yelp_cities():

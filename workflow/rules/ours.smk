@@ -38,7 +38,7 @@ rule tabulate_refits:
         lambda _: expand(
             rules.simulate_refits.output,
             dataset=[name for name in real_datasets() if name not in settings.scores],
-            strategy=[name for name in strategies.REGISTER if name != "ilp"],
+            strategy=[name for name in strategies.GRANTING if name != "ilp"],
         ),
     output:
         report(TABLES["refits"], category="Tables"),
@@ -81,7 +81,7 @@ rule simulate_filled_arrivals:
         seeds=list_seeds_of,
         top_n=settings["top_n"],
         rounds=settings["rounds"]["real"],
-        strategies=[],
+        strategies=strategies_behind,
     script:
         "../scripts/simulate_filled_arrivals.py"
 

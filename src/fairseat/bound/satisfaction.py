@@ -46,8 +46,7 @@ class _Market(NamedTuple):
 
 def satisfaction_bounds(ranked: Ranked, capacities: np.ndarray, top_n: int) -> Bounds:
     """Users with no candidates are not counted, and there must be another."""
-    listing = ranked.stops > ranked.starts
-    ranked = ranked._replace(starts=ranked.starts[listing], stops=ranked.stops[listing])
+    ranked = ranked.of(ranked.stops > ranked.starts)
     counts = ranked.stops - ranked.starts
     users = np.repeat(np.arange(len(counts)), counts)
     places = np.arange(len(users)) + (ranked.stops - np.cumsum(counts))[users]

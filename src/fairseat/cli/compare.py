@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from itertools import repeat
@@ -20,11 +20,12 @@ from fairseat.cli.compare_tables import describe_fills, describe_strategies, des
 from fairseat.cli.inputs import read_inputs
 from fairseat.cli.output import OutputFile, print_bytes
 from fairseat.core.problem import Ranked, Wishes
+from fairseat.core.received import Received
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, FILLS
 from fairseat.errors import InputError
 from fairseat.simulation.arrivals import FIRST_COME, SERVE, arrive, play_arrivals
 from fairseat.simulation.fills import FillTrial
-from fairseat.simulation.lists import Totals, measure_rounds, play_lists
+from fairseat.simulation.lists import paper_measures, play_lists, summary
 from fairseat.simulation.rounds import attendance, play
 
 logger = logging.getLogger(__name__)
@@ -56,11 +57,11 @@ def run(arguments: Namespace) -> None:
         wishes = Wishes(*scores.top(arguments.top_n), capacities, scores.users.text.__getitem__)
         threaded = wishes.worth.size > THREADED_WISHES  # This also refuses unusable scores.
         ranked = Ranked(scores.starts[:-1], scores.starts[1:], scores.candidates, scores.values)
-        runs, all_totals = _runs(ranked, wishes, arguments.rounds, arguments.seed)
+        runs, received = _runs(ranked, wishes, arguments.rounds, arguments.seed)
         rounds = _simulate(runs, arguments.rounds, threaded)
         with _doing("solving for the fair bound"):
             bound = enclose_bound(wishes)
-        without = describe_without(all_totals, wishes.name_user)
+        without = describe_without(received, wishes.name_user)
         print_bytes((describe_strategies(rounds, bound) + without).encode())
         with _doing("filling the lists"):
             fills = _try_fills(ranked, wishes, arguments.rounds, arguments.seed)
@@ -75,8 +76,8 @@ def run(arguments: Namespace) -> None:
 
 def _runs(
     ranked: Ranked, wishes: Wishes, rounds: int, seed: int
-) -> tuple[dict[str, Iterable[tuple]], dict[str, Totals]]:
-    """Each row's `MEASURES` by round, and its totals. No round is played until it is read."""
+) -> tuple[dict[str, Iterable[tuple]], dict[str, Received]]:
+    """Each row's `MEASURES` by round, and what users have received. Reading a round plays it."""
     names = list(strategies.NAMES)
     if wishes.services.size > ILP_LIMIT:
         logger.warning(
@@ -87,15 +88,18 @@ def _runs(
         logger.info("%d rounds of this size take minutes. Fewer --rounds are quicker.", rounds)
     users = len(wishes.services)
     everyone = list(attendance(users, 1, rounds, seed))
-    all_totals = {name: Totals(users) for name in names}
-    runs: dict[str, Iterable[tuple]] = {
-        name: measure_rounds(play_lists(ranked, wishes, name, DEFAULT_FILL, everyone, seed), totals)
-        for name, totals in all_totals.items()
-    }
+    received: dict[str, Received] = {}
+
+    def measure(name: str) -> Iterator[tuple]:
+        for played in play_lists(ranked, wishes, name, DEFAULT_FILL, everyone, seed):
+            received[name] = played.accounts.received
+            yield *paper_measures(wishes, played), *summary(received[name])
+
+    runs: dict[str, Iterable[tuple]] = {name: measure(name) for name in names}
     for way in (FIRST_COME, SERVE):
         days = zip(repeat(wishes), arrive(everyone, users, "habitual", seed))
         runs[way] = ((one.quality, one.fairness_variance) for one in play_arrivals(days, way, seed))
-    return runs, all_totals
+    return runs, received
 
 
 def _simulate(runs: dict[str, Iterable[tuple]], rounds: int, threaded: bool) -> pd.DataFrame:

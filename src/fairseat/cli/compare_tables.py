@@ -6,10 +6,10 @@ import pandas as pd
 
 from fairseat.bound.exact import Bracket
 from fairseat.cli.output import aligned
+from fairseat.core.received import Received
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY
 from fairseat.errors import quoted
 from fairseat.simulation.arrivals import FIRST_COME, SERVE
-from fairseat.simulation.lists import Totals
 from fairseat.strategies import EVEN, REGISTER
 
 # Totals closer than this differ by rounding alone.
@@ -25,7 +25,7 @@ def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
     by_strategy = rounds.groupby("strategy", sort=False)
     quality, last = by_strategy["quality"].mean(), by_strategy.last()
     best, played = quality["greedy"], int(rounds["round"].max())
-    ours = [SERVE, EVEN, *(name for name, entry in REGISTER.items() if not entry.from_paper)]
+    ours = [SERVE, *(name for name, entry in REGISTER.items() if not entry.from_paper)]
 
     def row(name: str, value: float, spread: float) -> list[str]:
         lost = max(0.0, 1 - value / best) if best else 0.0
@@ -62,12 +62,12 @@ def describe_strategies(rounds: pd.DataFrame, bound: Bracket) -> str:
     return _section(rows, notes)
 
 
-def describe_without(all_totals: dict[str, Totals], name_user: Callable[[int], object]) -> str:
+def describe_without(received: dict[str, Received], name_user: Callable[[int], object]) -> str:
     """Who goes without most often, by default and under `even`."""
     return "".join(
         f"Under {name}, user {quoted(name_user(int(without.argmax())))} goes without most often.\n"
         for name in (DEFAULT_STRATEGY, EVEN)
-        if (without := all_totals[name].without).any()
+        if (without := received[name].without).any()
     )
 
 

@@ -16,7 +16,7 @@ from fairseat.ledger import status
 from fairseat.ledger.open_rounds import View
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.status import Document
-from fairseat.strategies import EVEN
+from fairseat.strategies import chooses_lists
 
 ROWS = 10
 
@@ -40,7 +40,7 @@ def render(view: View, traits: Traits) -> str:
         users=np.count_nonzero(counts.attended),
         top_n=counts.top_n,
         # The ledger does not know by which strategy a round was served.
-        evens_out=None if ledger.served else ledger.strategy == EVEN,
+        evens_out=None if ledger.served else chooses_lists(ledger.strategy),
         satisfaction=_satisfaction(ledger),
         has_groups=traits.groups is not None,
         groups=status.spread_by_group(ledger, traits),

@@ -72,13 +72,7 @@ class Counts:
     def width(self) -> int:
         return self.listed.shape[1]
 
-    def with_lists(self, services: np.ndarray, n_services: int) -> Self:
-        """A copy with these lists, which can record a round and leave these counts as they are."""
-        copy = replace(self)
-        copy.set_lists(services, n_services)  # It replaces every array that a round writes to.
-        return copy
-
-    def set_lists(self, services: np.ndarray, n_services: int) -> None:
+    def set_wishes(self, services: np.ndarray, n_services: int) -> None:
         """Make `services` the users' top N, adding new users and services and losing no count."""
         self._grow({"user": len(services), "service": n_services}, services.shape[1])
         if np.array_equal(self.listed, services):
@@ -170,13 +164,14 @@ class Counts:
                 old = getattr(self, column.name)
                 blank = NO_SERVICE if column.name == "listed" else 0
                 shape = (sizes[column.metadata["per"]], width)[: old.ndim]
-                added = [(0, new - now) for new, now in zip(shape, old.shape, strict=True)]
-                setattr(self, column.name, np.pad(old, added, constant_values=blank))
+                new = np.full(shape, blank, old.dtype)
+                new[tuple(map(slice, old.shape))] = old
+                setattr(self, column.name, new)
 
 
 def padded(values: np.ndarray, size: int) -> np.ndarray:
     """A copy, with zeros for new users or services."""
-    return np.pad(values, (0, size - len(values)))
+    return np.concatenate([values, np.zeros(size - len(values), values.dtype)])
 
 
 def seat_weights(rates: np.ndarray) -> np.ndarray:

@@ -51,6 +51,9 @@ class Ranked(NamedTuple):
     services: np.ndarray
     scores: np.ndarray
 
+    def of(self, users: np.ndarray) -> "Ranked":
+        return self._replace(starts=self.starts[users], stops=self.stops[users])
+
 
 class Problem:
     """Ranked candidates and capacities.

@@ -1,12 +1,15 @@
-"""One round as a strategy sees it, and the interface that every strategy implements."""
+"""One round as a strategy sees it, and the two interfaces that a strategy may implement."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fairseat.core.counts import Counts
-from fairseat.core.problem import NO_SERVICE, Wishes
+from fairseat.core.problem import NO_SERVICE, Ranked, Wishes
+from fairseat.core.received import Received
 from fairseat.core.seeding import stream
 from fairseat.jit.kernels import kernel
 
@@ -39,6 +42,11 @@ class Round:
         """Depends on the seed and the round's number alone, so a stored ledger resumes exactly."""
         return stream(self._seed, "strategy", self.counts.rounds)
 
+    def play(self, strategy: "Strategy") -> tuple[np.ndarray, np.ndarray]:
+        """Have the seats granted, and count them. Returns them, and everyone's F."""
+        granted = strategy.grant(self)
+        return granted, self.counts.record(self.users, granted)
+
 
 class Strategy(ABC):
     """Decides who is seated. All that it needs to remember must be in the counts."""
@@ -46,6 +54,37 @@ class Strategy(ABC):
     @abstractmethod
     def grant(self, round_: Round) -> np.ndarray:
         """Booleans shaped like `round_.services` that grant exactly `round_.seats`."""
+
+
+class Lots(NamedTuple):
+    """A random number for each user and for each service. Only their order counts."""
+
+    users: np.ndarray
+    services: np.ndarray
+
+
+class ListRound(NamedTuple):
+    """One round as a strategy that chooses whole lists sees it."""
+
+    # With a row for each user who is present.
+    users: np.ndarray  # their numbers in `received`
+    ranked: Ranked
+    priorities: np.ndarray | None
+
+    capacities: np.ndarray
+    top_n: int
+    received: Received
+    seed: int
+    number: int  # of the rounds before it
+    lots: Callable[[], Lots | None]
+
+
+class ListStrategy(ABC):
+    """Chooses whole lists from all candidates, which leaves nothing to fill."""
+
+    @abstractmethod
+    def choose(self, round_: ListRound) -> np.ndarray:
+        """Users x N places, as `fill_lists` returns them, within the capacities."""
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Counting the latest whole round as it stands after a cancellation.
 
 A place that was given back counts as if the user had never listed that service, and had asked for
-one place fewer. A place that was passed on counts as if the round had given it.
+one place fewer. A place that was passed on counts as if the round had given it. For one who
+gives back a first choice, the round does not count for turns.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -22,20 +23,18 @@ Service = TypeVar("Service", bound=Hashable)
 def amended(ledger: Ledger, lines: WaitingLists, before_round: Counts | None) -> Ledger:
     """`before_round` is of use after `fill="best"` alone: see `_granted_in_round`."""
     number, old = ledger.counts.rounds, lines.recorded
-    ledger = ledger.with_wishes(ledger.users, ledger.services, ledger.counts.listed)  # a copy
+    accounts = ledger.accounts.with_wishes(ledger.counts.listed, len(ledger.services))  # a copy
     new = old._replace(cancelled=lines.cancelled)
     for row in lines.changed:
-        _count_seats(ledger.counts, lines, row, before_round)
+        _count_seats(accounts.counts, lines, row, before_round)
         new = _with_list(new, lines, row, ledger.counts.width)
     if not ledger.kept[number].settings:  # It was recorded before satisfaction was counted.
         new = new._replace(satisfaction=old.satisfaction)
 
-    ledger.received.amend_round(
-        old.users, (old.satisfaction, old.lengths), (new.satisfaction, new.lengths)
-    )
-    ledger.left_empty[old.users] += ledger.empty_places(new) - ledger.empty_places(old)
+    accounts.amend_lists(old.receipts(), new.receipts(), (old.given_back(), new.given_back()))
     kept = ledger.kept | {number: ledger.kept[number]._replace(arrays=new._asdict())}
-    return replace(ledger, fairness=ledger.counts.end_round(old.users), kept=kept)
+    fairness = accounts.counts.end_round(old.users)
+    return replace(ledger, **accounts._asdict(), fairness=fairness, kept=kept)
 
 
 def satisfaction_after(
@@ -86,7 +85,11 @@ def _count_seats(
 def _granted_in_round(
     counts: Counts, before_round: Counts | None, user: int, held: list[int]
 ) -> set[int]:
-    """The wishes that the round counts as granted. But for the swaps of `best`, they are held."""
+    """The wishes that the round counts as granted.
+
+    The user holds them all, unless the fill `best` has swapped one for an equally scored service.
+    Then only the counts from before the round can tell.
+    """
     seats, _ = counts.counts_of(user)
     if before_round is None:
         return {service for service in held if seats[service]}
@@ -104,10 +107,18 @@ def _with_list(lists: Lists, lines: WaitingLists, row: int, top_n: int) -> Lists
     positions |= zip(recorded, lists.original_positions[entries], strict=True)
     shown = scores | dict(zip(recorded, lists.scores[entries], strict=True))
 
-    held = sorted(lines.held_by(row), key=positions.__getitem__)
-    satisfaction = satisfaction_after(
-        scores, held, lines.cancelled_by(row), top_n, lists.satisfaction[row]
-    )
+    held, cancelled = sorted(lines.held_by(row), key=positions.__getitem__), lines.cancelled_by(row)
+    best = max(scores.values(), default=0.0)
+    firsts = {service for service, score in scores.items() if score == best}
+    entries_now: dict[str, list] = {
+        "services": held,
+        "scores": [shown[one] for one in held],
+        "original_positions": [positions[one] for one in held],
+    }
     return lists.with_row(
-        row, held, [shown[one] for one in held], [positions[one] for one in held], satisfaction
+        row,
+        entries_now,
+        satisfaction=satisfaction_after(scores, held, cancelled, top_n, lists.satisfaction[row]),
+        firsts=not firsts.isdisjoint(held),
+        chances=lists.chances[row] if firsts.isdisjoint(cancelled) else np.nan,
     )

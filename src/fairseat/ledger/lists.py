@@ -7,8 +7,10 @@ import pandas as pd
 
 from fairseat.core.past_counts import Arrays
 from fairseat.core.problem import NO_SERVICE
+from fairseat.core.received import NOBODY, Receipts
 
 NO_CANCELLATIONS = np.empty((0, 2), np.int32)
+TYPES = {"firsts": "?"} | dict.fromkeys(("scores", "satisfaction", "chances", "forgotten"), "f8")
 
 
 class Lists(NamedTuple):
@@ -19,24 +21,38 @@ class Lists(NamedTuple):
     services: np.ndarray
     scores: np.ndarray
     original_positions: np.ndarray
-    satisfaction: np.ndarray  # by user; NaN where the round does not count for them
     cancelled: np.ndarray  # rows of user and service, which is NO_SERVICE for one who withdrew
+    # As in `Receipts`.
+    satisfaction: np.ndarray
+    firsts: np.ndarray
+    chances: np.ndarray
+    forgotten: np.ndarray
+
+    @classmethod
+    def of(cls, receipts: Receipts, *entries: np.ndarray) -> Self:
+        """`entries` are the services, scores, original positions and cancellations."""
+        names = "services", "scores", "original_positions", "cancelled"
+        return cls.read(receipts._asdict() | dict(zip(names, entries, strict=True)))
 
     @classmethod
     def read(cls, arrays: Arrays) -> Self:
         """From the narrow types in which they may be stored."""
         stored = dict(arrays)
-        lacking = {
-            "satisfaction": np.full(len(stored["users"]), np.nan),
+        unknown = np.broadcast_to(np.nan, len(stored["users"]))
+        not_in_older_formats = {
             "cancelled": NO_CANCELLATIONS,
+            "satisfaction": unknown,
+            "firsts": np.zeros(len(unknown), np.bool_),
+            "chances": unknown,
+            "forgotten": NOBODY,
         }
-        stored = lacking | stored  # Formats 1 and 2 had neither.
+        stored = not_in_older_formats | stored
         return cls._make(
-            stored[name].astype(
-                float if name in ("scores", "satisfaction") else np.int32, copy=False
-            )
-            for name in cls._fields
+            stored[one].astype(TYPES.get(one, "i4"), copy=False) for one in cls._fields
         )
+
+    def receipts(self) -> Receipts:
+        return Receipts._make(getattr(self, name) for name in Receipts._fields)
 
     def table(self, user_ids: pd.Index, service_ids: pd.Index) -> pd.DataFrame:
         firsts = np.repeat(np.cumsum(self.lengths) - self.lengths, self.lengths)
@@ -67,34 +83,34 @@ class Lists(NamedTuple):
         row = self.row_of(user)
         return None if row is None else self.services[self.entries_of(row)]
 
-    def with_row(
-        self, row: int, services: list, scores: list, original_positions: list, satisfaction: float
-    ) -> Self:
-        def put(column: np.ndarray, where: slice, new: list) -> np.ndarray:
+    def with_row(self, row: int, entries: dict[str, list], **receipt: float) -> Self:
+        """With these entries as the user's list, and these values in the user's row."""
+
+        def put(name: str, where: slice, new: list) -> np.ndarray:
+            column = getattr(self, name)
             parts = column[: where.start], np.array(new, column.dtype), column[where.stop :]
             return np.concatenate(parts)
 
-        entries, own = self.entries_of(row), slice(row, row + 1)
+        receipt["lengths"] = len(entries["services"])
         return self._replace(
-            lengths=put(self.lengths, own, [len(services)]),
-            services=put(self.services, entries, services),
-            scores=put(self.scores, entries, scores),
-            original_positions=put(self.original_positions, entries, original_positions),
-            satisfaction=put(self.satisfaction, own, [satisfaction]),
+            **{name: put(name, self.entries_of(row), new) for name, new in entries.items()},
+            **{name: put(name, slice(row, row + 1), [new]) for name, new in receipt.items()},
         )
 
     def without(self, kept: np.ndarray) -> Self:
-        """Only the users marked, renumbered."""
+        """Only the users marked, renumbered. The others still count in the round's mean."""
         rows = kept[self.users]
         entries = np.repeat(rows, self.lengths)
         numbers = np.cumsum(kept, dtype=np.int32) - 1
         cancelled = self.cancelled[kept[self.cancelled[:, 0]]]
         cancelled[:, 0] = numbers[cancelled[:, 0]]
+        left_out = self.satisfaction[~rows & ~np.isnan(self.satisfaction)]
         return type(self)._make(
             [
                 *(numbers[self.users[rows]], self.lengths[rows]),
                 *(self.services[entries], self.scores[entries], self.original_positions[entries]),
-                *(self.satisfaction[rows], cancelled),
+                *(cancelled, self.satisfaction[rows], self.firsts[rows], self.chances[rows]),
+                self.forgotten + np.array([left_out.sum(), len(left_out)]),
             ]
         )
 

@@ -21,6 +21,8 @@ from fairseat.ledger.requests import Request, decode_request
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Log
 from fairseat.online.admission import UNPLANNED
+from fairseat.playing.equals import counted_wishes
+from fairseat.strategies import chooses_lists
 
 # What the picture knows of a user: nothing, that they have come, or also the seats that they took.
 ABSENT, ARRIVED, SEATED = range(3)
@@ -33,7 +35,7 @@ class Picture:
         """Plans the round. Everything made here is shared with the pictures that `blank` makes."""
         scores = lookup.scores
         self._lookup, self._top_n = lookup, min(policy.top_n, UNLIMITED)
-        self._depth = self._top_n if policy.fill == "none" else None
+        self._fills, self._equals_count = policy.fill != "none", chooses_lists(policy.strategy)
         user_ids, self._user_of_row = enrol(ledger.users, scores.users.text)
         service_ids, self._scored = enrol(ledger.services, scores.services.text)
         self.size = len(user_ids)
@@ -80,11 +82,13 @@ class Picture:
             services, scores = self._scored[table.candidates[rows]], table.values[rows].copy()
         else:
             services, scores = np.array(self._numbered(own.services), np.int32), own.scores
-        number, depth = self._number(user), self._depth
+        number, depth = self._number(user), self._depth(scores)
         arrives = self._learn(user, number, ARRIVED) == ABSENT
         places = self._admission.choose(number, services[:depth], scores[:depth], arrives)
 
-        names, wishes, given = self._names, services[: self._top_n].tolist(), services[places]
+        names, given, listed = self._names, services[places], scores.tolist()
+        wishes = self._wishes(services, scores, places)
+        firsts = services[: listed.count(listed[0]) if listed else 0]
         expected = [] if number == UNPLANNED else self._expected[number].tolist()
         request = Request(
             user=user,
@@ -97,8 +101,24 @@ class Picture:
             satisfaction=float(satisfaction_of_one(scores, places, self._top_n))
             if wishes
             else None,
+            firsts=[names[service] for service in firsts.tolist()],
+            first_seats=self._capacities[firsts].tolist(),
         )
+        if own is not None and len(places):
+            needed = max(self._top_n, places[-1] + 1)
+            request.own_scores = dict(zip(own.services[:needed], listed, strict=False))
         return request, self._capacities[given].tolist()
+
+    def _depth(self, scores: np.ndarray) -> int:
+        """How many of a user's candidates may be given, as in a whole round."""
+        if self._fills or len(scores) <= self._top_n:
+            return len(scores)
+        return int((scores >= scores[self._top_n - 1]).sum()) if self._equals_count else self._top_n
+
+    def _wishes(self, services: np.ndarray, scores: np.ndarray, places: np.ndarray) -> list[int]:
+        if self._equals_count and len(scores) > self._top_n:
+            return services[counted_wishes(scores, places, self._top_n)].tolist()
+        return services[: self._top_n].tolist()
 
     def note(self, log: Log) -> None:
         """Catch up with recorded requests."""

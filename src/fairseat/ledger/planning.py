@@ -8,14 +8,14 @@ import pandas as pd
 from fairseat.core.counts import padded
 from fairseat.core.problem import NO_SERVICE, UNLIMITED, Ranked, renumbered
 from fairseat.core.seeding import stream
-from fairseat.filling.lists import down_to_position
+from fairseat.filling.lists import down_to_rank
 from fairseat.inputs.scores import Scores
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.even import EvenAdmission, plan_even
-from fairseat.online.plan import make_plan
-from fairseat.strategies import EVEN
+from fairseat.online.queues import make_plan
+from fairseat.strategies import chooses_lists
 from fairseat.strategies.even.weights import weigh
 
 # The ledger keeps no scores of wishes. This is assumed for a place that was no wish, beside 1.
@@ -41,14 +41,14 @@ def plan_round(
     own = np.flatnonzero(ledger.brings_scores)
     wishes[own], top_scores[own] = NO_SERVICE, 1
     wishes[own, : ledger.counts.width] = ledger.counts.listed[own]
-    if policy.strategy != EVEN:
+    if not chooses_lists(policy.strategy):
         past = ledger.counts, ledger.fairness, ledger.forecast
         plan = make_plan(*past, wishes, worth_of(top_scores), capacities)
         return Admission(plan, capacities), wishes
 
     expected, top_n = _candidates(ledger, table, wishes), min(policy.top_n, UNLIMITED)
     if policy.fill == "none":
-        expected = down_to_position(expected, top_n)
+        expected = down_to_rank(expected, top_n)
     weights = weigh(
         padded(ledger.received.lags, len(wishes)), policy.traits.priorities_of(user_ids)
     )

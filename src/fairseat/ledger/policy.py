@@ -40,7 +40,7 @@ class Policy:
         for name, given, read in tables:
             if given is None:
                 continue
-            if self.strategy != strategies.EVEN:
+            if not strategies.chooses_lists(self.strategy):
                 raise InputError(
                     f"{name} need the strategy 'even': {self.strategy!r} cannot honour them"
                 )

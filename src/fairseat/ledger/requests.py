@@ -18,6 +18,10 @@ class Request(msgspec.Struct, gc=False, omit_defaults=True):
     positions: list[int]  # in the user's original list, from 1
     satisfaction: float | None = None  # None where the round does not count for them
     cancelled: list[str] | None = None  # the places that they gave back
+    firsts: list[str] | None = None  # the candidates that they score highest
+    first_seats: list[int] | None = None  # the capacities of those
+    # If they brought their own: as many as it takes to value the list again after a cancellation.
+    own_scores: dict[str, float] | None = None
 
 
 encode_request = msgspec.json.Encoder().encode
@@ -25,8 +29,9 @@ decode_request = msgspec.json.Decoder(Request).decode
 
 
 def anonymous(request: Request) -> Request:
+    """It keeps what the round's other users are measured against."""
     no_scores = [0.0] * len(request.scores)
-    return msgspec.structs.replace(request, user=None, scores=no_scores, satisfaction=None)
+    return msgspec.structs.replace(request, user=None, scores=no_scores, own_scores=None)
 
 
 def seats_in(requests: Iterable[bytes]) -> Counter[str]:

@@ -1,77 +1,116 @@
 """Entering a round that was served one user at a time, from its requests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.core.problem import NO_SERVICE
+from fairseat.core.counts import Counts
+from fairseat.core.problem import NO_SERVICE, Ranked
+from fairseat.core.received import Receipts
 from fairseat.ids.matching import enrol
 from fairseat.inputs.traits import Traits
 from fairseat.ledger.lists import Lists
-from fairseat.ledger.state import Ledger
+from fairseat.ledger.state import Kept, Ledger, Visits
+from fairseat.strategies.even.turns import lottery_chances
 
 BATCH = 10_000
-NAMING_SERVICES = ("wishes", "unforeseen", "services", "cancelled")
+NAMING_SERVICES = ("wishes", "unforeseen", "services", "cancelled", "firsts")
 COLUMNS = pa.schema(
     {"user": pa.string(), "brings_scores": pa.bool_(), "satisfaction": pa.float64()}
     | dict.fromkeys(NAMING_SERVICES, pa.list_(pa.string()))
-    | {"scores": pa.list_(pa.float64()), "positions": pa.list_(pa.int32())}
+    | dict.fromkeys(("positions", "first_seats"), pa.list_(pa.int32()))
+    | {"scores": pa.list_(pa.float64())}
 )
 
 
 def count(ledger: Ledger, round_id: str, log: list[bytes], traits: Traits) -> Ledger:
     """The ledger after this round."""
     requests = _table(log)
-    longest = requests["wishes"].combine_chunks().value_lengths().to_numpy().max(initial=0)
-    width = max(ledger.counts.width, int(longest))
+    width = max(ledger.counts.width, int(_lengths(requests["wishes"]).max(initial=0)))
     service_ids, numbers = _number_services(ledger.services, requests)
-    wishes = _rows(requests["wishes"], width, numbers["wishes"])
-    positions = _rows(requests["positions"], width)
-    seated = np.zeros(wishes.shape, np.bool_)
-    row, entry = np.nonzero((positions > 0) & (positions <= width))
-    seated[row, positions[row, entry] - 1] = True
+    wishes, services = (_rows(requests[one], width, numbers[one]) for one in ("wishes", "services"))
+    cancelled = pc.list_parent_indices(requests["cancelled"]).to_numpy(), numbers["cancelled"]
 
     named = requests["user"].is_valid().to_numpy()
     user_ids, users = enrol(ledger.users, pd.Index(requests["user"].drop_null(), dtype=str))
     rows = np.flatnonzero(named)[np.argsort(users)]
     users = np.sort(users).astype(np.int64)
+    user_of = np.full(len(named), -1)
+    user_of[rows] = users
     listed = np.full((len(user_ids), width), NO_SERVICE, np.int32)
     listed[: len(ledger.users), : ledger.counts.width] = ledger.counts.listed
     listed[users] = wishes[rows]
-    ledger = ledger.with_wishes(user_ids, service_ids, listed)
-    # Forgotten users still count in p[j], so that the others are owed what they were.
-    forgotten = (wishes != NO_SERVICE) & ~named[:, None]
-    np.add.at(ledger.counts.service_wished, wishes[forgotten], 1)
-    np.add.at(ledger.counts.service_granted, wishes[forgotten & seated], 1)
-    # A wish that was granted and given back counts as if it had never been made.
-    cancelled = pc.list_parent_indices(requests["cancelled"]).to_numpy(), numbers["cancelled"]
-    number_of = np.full(len(named), -1)
-    number_of[rows] = users
-    for user, service, own in zip(
-        number_of[cancelled[0]], cancelled[1], wishes[cancelled[0]], strict=True
-    ):
-        if user >= 0:
-            ledger.counts.amend(user, service, granted=0, wished=-1)
-        else:
-            ledger.counts.service_wished[service] -= service in own
-    unforeseen = np.bincount(numbers["unforeseen"], minlength=len(service_ids))
-    brings_scores = requests["brings_scores"].to_numpy()[rows]
-    ledger = ledger.with_seats(users, seated[rows], brings_scores, unforeseen, rows)
+    accounts = ledger.accounts.with_wishes(listed, len(service_ids))
+    seated = _count_exceptions(accounts.counts, wishes, services, cancelled, user_of)
+    fairness = accounts.counts.record(users, seated[rows])
 
-    used = positions[rows] > 0
-    lists = Lists(
-        users.astype(np.int32),
-        used.sum(axis=1, dtype=np.int32),
-        _rows(requests["services"], width, numbers["services"])[rows][used],
-        _rows(requests["scores"], width)[rows][used],
-        positions[rows][used],
-        requests["satisfaction"].to_numpy()[rows],
-        np.column_stack([number_of[cancelled[0]], cancelled[1]])[named[cancelled[0]]].astype(
-            np.int32
+    priorities = traits.priorities_of(user_ids)
+    of_requests = None if priorities is None else np.append(priorities, 1.0)[user_of]
+    firsts, chances = _first_choices(requests, numbers, services, cancelled, of_requests)
+    satisfaction, used = requests["satisfaction"].to_numpy(), services[rows] != NO_SERVICE
+    forgotten = satisfaction[~named & ~np.isnan(satisfaction)]
+    lists = Lists.of(
+        Receipts(
+            *(users, used.sum(axis=1), satisfaction[rows], firsts[rows], chances[rows]),
+            np.array([forgotten.sum(), len(forgotten)]),
         ),
+        services[rows][used],
+        _rows(requests["scores"], width)[rows][used],
+        _rows(requests["positions"], width)[rows][used],
+        np.column_stack([user_of[cancelled[0]], cancelled[1]])[named[cancelled[0]]],
     )
-    return ledger.with_lists(round_id, lists, traits)
+    accounts.add_lists(lists.receipts(), priorities, traits.groups_of(user_ids), lists.given_back())
+    unforeseen = np.bincount(numbers["unforeseen"], minlength=len(service_ids))
+    visits = Visits(requests["brings_scores"].to_numpy()[rows], unforeseen, rows)
+    after = replace(ledger, users=user_ids, services=service_ids)
+    return after.with_round(round_id, accounts, fairness, Kept(lists._asdict(), {}, {}), visits)
+
+
+def _count_exceptions(
+    counts: Counts,
+    wishes: np.ndarray,
+    services: np.ndarray,
+    cancelled: tuple[np.ndarray, np.ndarray],
+    user_of: np.ndarray,
+) -> np.ndarray:
+    """Count forgotten users and cancellations. Returns which of each request's wishes it holds."""
+    seated = np.zeros(wishes.shape, np.bool_)
+    for column in services.T:
+        seated |= (wishes == column[:, None]) & (wishes != NO_SERVICE)
+    # Forgotten users still count in p[j], so that the others are owed what they were.
+    forgotten = (wishes != NO_SERVICE) & (user_of[:, None] < 0)
+    np.add.at(counts.service_wished, wishes[forgotten], 1)
+    np.add.at(counts.service_granted, wishes[forgotten & seated], 1)
+    # A wish that was granted and given back counts as if it had never been made.
+    for row, service in zip(*cancelled, strict=True):
+        if user_of[row] >= 0:
+            counts.amend(user_of[row], service, granted=0, wished=-1)
+        else:
+            counts.service_wished[service] -= service in wishes[row]
+    return seated
+
+
+def _first_choices(
+    requests: pa.Table,
+    numbers: dict[str, np.ndarray],
+    services: np.ndarray,
+    cancelled: tuple[np.ndarray, np.ndarray],
+    priorities: np.ndarray | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """By request, the `firsts` and `chances` of `Receipts`."""
+    firsts, ties = numbers["firsts"], _lengths(requests["firsts"])
+    rows, stops = np.repeat(np.arange(len(ties)), ties), np.cumsum(ties)
+    capacities = np.zeros(firsts.max(initial=0) + 1, np.int64)
+    capacities[firsts] = requests["first_seats"].combine_chunks().flatten().to_numpy()
+    ranked = Ranked(stops - ties, stops, firsts, np.ones(len(firsts)))
+    chances = np.where(ties > 0, lottery_chances(ranked, capacities, priorities), np.nan)
+    for row, service in zip(*cancelled, strict=True):
+        if service in firsts[ranked.starts[row] : stops[row]]:
+            chances[row] = np.nan
+    return np.bincount(rows, firsts == services[rows, 0], len(ties)) > 0, chances
 
 
 def _table(log: list[bytes]) -> pa.Table:
@@ -81,9 +120,8 @@ def _table(log: list[bytes]) -> pa.Table:
     def batch(first: int) -> pa.Table:
         lines = b"\n".join(log[first : first + BATCH])
         whole = json.ReadOptions(use_threads=False, block_size=len(lines) + 1)
-        return json.read_json(
-            pa.BufferReader(lines), whole, json.ParseOptions(explicit_schema=COLUMNS)
-        )
+        columns = json.ParseOptions(explicit_schema=COLUMNS, unexpected_field_behavior="ignore")
+        return json.read_json(pa.BufferReader(lines), whole, columns)
 
     return pa.concat_tables(
         [COLUMNS.empty_table(), *map(batch, range(0, len(log), BATCH))]
@@ -105,5 +143,9 @@ def _rows(column: pa.ChunkedArray, width: int, values: np.ndarray | None = None)
     lists = column.combine_chunks()
     values = lists.flatten().to_numpy() if values is None else values
     rows = np.full((len(lists), width), -1, values.dtype)
-    rows[np.arange(width) < lists.value_lengths().to_numpy()[:, None]] = values
+    rows[np.arange(width) < _lengths(column)[:, None]] = values
     return rows
+
+
+def _lengths(column: pa.ChunkedArray) -> np.ndarray:
+    return pc.list_value_length(column).fill_null(0).to_numpy().astype(np.int64)

@@ -1,8 +1,8 @@
 """What a ledger holds: the counts, the ids that they belong to, and the latest rounds' lists.
 
 A `Ledger` never changes. A round makes a new one, so a round that fails leaves no trace, and the
-one before it is all that `undo` needs. Every round, whole or served, is entered in three steps:
-`with_wishes`, `with_seats` and `with_lists`.
+one before it is all that `undo` needs. Every round, whole or served, is counted in a copy of the
+accounts, and then entered by `with_round`.
 """
 
 from dataclasses import dataclass, field, replace
@@ -13,12 +13,11 @@ import pandas as pd
 
 from fairseat.core.counts import Counts, padded
 from fairseat.core.past_counts import Arrays
-from fairseat.core.problem import NO_SERVICE
+from fairseat.core.received import Received
 from fairseat.errors import InputError, quoted
-from fairseat.inputs.traits import Traits
 from fairseat.ledger.lists import Lists
-from fairseat.ledger.received import Received
 from fairseat.online.forecast import Forecast
+from fairseat.playing.accounts import Accounts
 
 # Keeping every round's lists would make the ledger grow for ever.
 NAMED_ROUNDS_KEPT = 3
@@ -30,6 +29,14 @@ class Kept(NamedTuple):
     arrays: Arrays  # those of `Lists`
     digests: dict[str, int]  # of the inputs, where they are known
     settings: dict[str, Any]  # the `fill` and the `seed` of a whole round
+
+
+class Visits(NamedTuple):
+    """How the users of a served round came, which the next plan goes by."""
+
+    brings_scores: np.ndarray  # by row of the round's lists
+    unforeseen: np.ndarray  # these two are as for `Forecast.after`
+    arrival: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +66,10 @@ class Ledger:
         no_ids = pd.Index([], dtype=str)
         return cls.starting_from(Counts.empty(top_n), no_ids, no_ids)
 
+    @property
+    def accounts(self) -> Accounts:
+        return Accounts(self.counts, self.received, self.left_empty)
+
     def fairness_by_user(self) -> pd.Series:
         """F of each user who has taken part."""
         fairness = pd.Series(self.fairness, self.users.rename("user"), name="fairness")
@@ -81,58 +92,31 @@ class Ledger:
         """A round as messages call it."""
         return quoted(self.id_of(number) or f"#{number}")
 
-    def with_wishes(self, users: pd.Index, services: pd.Index, wishes: np.ndarray) -> Self:
-        """Start a round: these are all known ids, new ones last, and everyone's top N."""
-        return replace(
-            self,
-            counts=self.counts.with_lists(wishes, len(services)),
-            users=users,
-            services=services,
-            left_empty=padded(self.left_empty, len(users)),
-            brings_scores=padded(self.brings_scores, len(users)),
-            received=self.received.copy(len(users)),
-        )
-
-    def with_seats(
+    def with_round(
         self,
-        present: np.ndarray,
-        granted: np.ndarray,
-        brings_scores: np.ndarray | bool = False,
-        unforeseen: np.ndarray | None = None,
-        arrival: np.ndarray | None = None,
+        round_id: str | None,
+        accounts: Accounts,
+        fairness: np.ndarray,
+        new: Kept,
+        visits: Visits | None = None,
     ) -> Self:
-        """Count the round's seats, in the arrays that `with_wishes` has copied.
-
-        Only a served round has `unforeseen` and `arrival`, from which the forecast learns.
-        """
-        self.brings_scores[present] = brings_scores
-        return replace(
-            self,
-            fairness=self.counts.record(present, granted),
-            forecast=self.forecast.after(present, len(self.users), unforeseen, arrival),
-            served=unforeseen is not None,
-        )
-
-    def with_lists(self, round_id: str | None, lists: Lists, traits: Traits, **known: Any) -> Self:
-        """End the round: count what users received, keep the lists, and drop the oldest.
-
-        Only a whole round has `digests` and `settings`.
-        """
-        self.left_empty[lists.users] += self.empty_places(lists)
-        by_user = traits.priorities_of(self.users), traits.groups_of(self.users)
-        self.received.add_round(lists.users, lists.satisfaction, lists.lengths, *by_user)
-
-        number = self.counts.rounds
+        """Enter the round that `accounts` have counted, and drop the oldest lists."""
+        present, number = new.arrays["users"], accounts.counts.rounds
+        brings_scores = padded(self.brings_scores, len(self.users))
+        brings_scores[present] = visits.brings_scores if visits else False
         round_numbers = self.round_numbers | ({} if round_id is None else {round_id: number})
         named = sorted(round_numbers.values())[-NAMED_ROUNDS_KEPT:]
         kept = {earlier: own for earlier, own in self.kept.items() if earlier in named}
-        kept[number] = Kept(lists._asdict(), known.get("digests", {}), known.get("settings", {}))
-        return replace(self, round_numbers=round_numbers, kept=kept)
-
-    def empty_places(self, lists: Lists) -> np.ndarray:
-        """By row of the latest round's lists: the places that the user wished for and never got."""
-        wished = (self.counts.listed != NO_SERVICE).sum(axis=1, dtype=np.int32)[lists.users]
-        return np.maximum(wished - lists.lengths - lists.given_back(), 0)
+        return replace(
+            self,
+            **accounts._asdict(),
+            fairness=fairness,
+            brings_scores=brings_scores,
+            forecast=self.forecast.after(present, len(self.users), *(visits or ())[1:]),
+            served=visits is not None,
+            round_numbers=round_numbers,
+            kept=kept | {number: new},
+        )
 
     def without(self, users: pd.Index) -> Self:
         """Without any trace of these users, and with everyone else owed what they were."""

@@ -15,7 +15,7 @@ from fairseat.ids.matching import positions
 from fairseat.inputs.scores import Inputs
 from fairseat.jit.kernels import kernel
 from fairseat.ledger.state import Ledger
-from fairseat.strategies import EVEN
+from fairseat.strategies import chooses_lists
 
 
 class WaitingLists:
@@ -45,7 +45,7 @@ class WaitingLists:
         self._free[services] = inputs.capacities
         self._free -= np.bincount(lists.services, minlength=len(self._free))
 
-        owed = ledger.received.lags if ledger.strategy == EVEN else -ledger.fairness
+        owed = ledger.received.lags if chooses_lists(ledger.strategy) else -ledger.fairness
         self._owed = owed[lists.users].round(9)  # so that equal fractions tie
         self._lots = lots_of(ledger.users, settings.get("seed", 0), "waiting", number)[lists.users]
 
@@ -140,7 +140,7 @@ def _eligible(ranked: Ranked, strategy: str | None, fill: str | None, top_n: int
     """The candidates that the round itself could have given."""
     if fill != "none":
         return ranked
-    if strategy == EVEN:
+    if chooses_lists(strategy):
         return down_to_rank(ranked, top_n)
     return down_to_position(ranked, top_n)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fairseat.core.problem import NO_SERVICE
 from fairseat.jit.kernels import kernel
-from fairseat.online.plan import TINY, Plan
+from fairseat.online.queues import TINY, Plan
 
 UNPLANNED = -1  # a user whom the plan does not know
 # The plan counts for as much as this share of a round's requests.

@@ -17,7 +17,7 @@ from fairseat.core.satisfaction import gains, gains_of_one
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import UNPLANNED
 from fairseat.online.forecast import Forecast
-from fairseat.online.plan import FIRST_ROUND_HASTE, TINY
+from fairseat.online.queues import FIRST_ROUND_HASTE, TINY
 from fairseat.strategies.even.matching import match
 
 # The levels of bids lie this far from a service's planned price, as shares of a usual gain.
@@ -111,7 +111,7 @@ def plan_even(
     # As many users as can be drawn in proportion to their chances, and seats to match.
     likely = np.flatnonzero(rng.random(len(chances)) * certainty < chances)
     seats = np.minimum(capacities * len(likely) / arrivals, len(likely) + 1).round().astype(int)
-    theirs = expected._replace(starts=expected.starts[likely], stops=expected.stops[likely])
+    theirs = expected.of(likely)
     width = int(min(top_n, lengths.max(initial=1)))
     places, prices = match(theirs, weights[likely], seats, width, rng)
     seated = np.zeros(len(expected.services), np.bool_)

@@ -22,7 +22,7 @@ BOUND: dict[str, Any] = {
     "linestyle": (0, (4, 2.5)),
     "zorder": 2.6,
 }
-EVEN: dict[str, Any] = {
+WHOLE_LISTS: dict[str, Any] = {
     **dict.fromkeys(("color", "markerfacecolor", "markeredgecolor"), "#5B2C8F"),
     **{"linestyle": "-", "linewidth": 1.3, "marker": "d", "markersize": 4.5, "zorder": 2},
 }
@@ -56,9 +56,9 @@ def new_figure(width: float, height: float, font_size: float) -> Figure:
 
 def line_style(strategy: str) -> dict[str, Any]:
     """Our strategies lie wide and pale beneath the paper's, so that neither hides the other."""
-    if strategy == strategies.EVEN:
-        return dict(EVEN)
-    at = list(strategies.REGISTER).index(strategy)
+    if strategies.chooses_lists(strategy):
+        return dict(WHOLE_LISTS)
+    at = strategies.GRANTING.index(strategy)
     ours = not strategies.REGISTER[strategy].from_paper
     dashes, colour = DASHES[at % len(DASHES)], COLOURS[at % len(COLOURS)]
     return {
@@ -74,10 +74,6 @@ def line_style(strategy: str) -> dict[str, Any]:
     }
 
 
-def label(strategy: str) -> str:
-    return "Even (ours)" if strategy == strategies.EVEN else strategies.label(strategy)
-
-
 def dot_style(marker: str, size: float, edge: str, face: str, edge_width: float) -> dict[str, Any]:
     shape = {"linestyle": "", "marker": marker, "markersize": size, "markeredgewidth": edge_width}
     return shape | {"markeredgecolor": edge, "markerfacecolor": face}
@@ -86,7 +82,7 @@ def dot_style(marker: str, size: float, edge: str, face: str, edge_width: float)
 def add_legend(figure: Figure, shown: set[str], bound: bool, lines: bool = True) -> None:
     plain: dict[str, Any] = {} if lines else {"linestyle": ""}
     handles = [
-        Line2D([], [], label=label(name), **line_style(name) | plain)
+        Line2D([], [], label=strategies.label(name), **line_style(name) | plain)
         for name in strategies.NAMES
         if name in shown
     ]

@@ -12,7 +12,7 @@ from fairseat.core.seeding import stream
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.forecast import Forecast
-from fairseat.online.plan import make_plan
+from fairseat.online.queues import make_plan
 from fairseat.simulation.rounds import Outcome
 
 SERVE, FIRST_COME, PACED_LOTTERY = WAYS = ("serve", "first-come", "paced-lottery")
@@ -53,7 +53,7 @@ def play_arrivals(
             left = capacities.copy()
             granted = _draw(order, services, left, expected, latest_count, draws)[users]
             latest_demand, latest_count = count_wishes(services[users], len(capacities)), len(users)
-        counts.set_lists(services, len(capacities))
+        counts.set_wishes(services, len(capacities))
         fairness = counts.record(users, granted)
         yield Outcome(
             granted,

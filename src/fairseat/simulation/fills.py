@@ -14,20 +14,13 @@ class FillTrial:
         self._ranked, self._capacities, self.fill = ranked, capacities, fill
         self._left_empty = np.zeros(len(ranked.starts), np.int64)
 
-    def places(self, outcome: Outcome, users: np.ndarray | slice = np.s_[:]) -> np.ndarray:
-        """The lists of the users present, as `fill_lists` returns them."""
-        ranked, fairness = of_users(self._ranked, users), outcome.fairness[users]
-        places = fill_lists(
-            ranked, outcome.granted, self._capacities, fairness, self.fill, self._left_empty[users]
-        )
-        wished = np.minimum(ranked.stops - ranked.starts, places.shape[1])
-        self._left_empty[users] += wished - (places >= 0).sum(axis=1)
-        return places
-
     def measure(self, outcome: Outcome) -> dict[str, str | float]:
         """For a round with everyone present."""
-        ranked, seats, places = self._ranked, self._capacities, self.places(outcome)
+        ranked, seats, granted = self._ranked, self._capacities, outcome.granted
+        places = fill_lists(ranked, granted, seats, outcome.fairness, self.fill, self._left_empty)
         empty = places < 0
+        wished = np.minimum(ranked.stops - ranked.starts, places.shape[1])
+        self._left_empty += wished - (~empty).sum(axis=1)
         filled = places[~empty]
         shown = np.bincount(ranked.services[filled], minlength=len(seats))
         return {
@@ -39,7 +32,3 @@ class FillTrial:
             "places_empty": empty.sum(),
             "total_score": ranked.scores[filled].sum(),
         }
-
-
-def of_users(ranked: Ranked, users: np.ndarray | slice) -> Ranked:
-    return ranked._replace(starts=ranked.starts[users], stops=ranked.stops[users])

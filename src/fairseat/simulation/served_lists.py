@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fairseat.core.counts import Counts
+from fairseat.core.counts import padded
 from fairseat.core.problem import Ranked, Wishes
 from fairseat.core.seeding import stream
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.even import EvenAdmission, plan_even
 from fairseat.online.forecast import Forecast
-from fairseat.online.plan import make_plan
-from fairseat.simulation.fills import of_users
-from fairseat.simulation.lists import PlayedRound, count_lists
-from fairseat.strategies.even.weights import Record, weigh
+from fairseat.online.queues import make_plan
+from fairseat.playing.accounts import Accounts
+from fairseat.playing.whole_round import Day, PlayedRound, count_round
+from fairseat.strategies.even.weights import weigh
 
 
 def play_filled_arrivals(
@@ -24,13 +24,13 @@ def play_filled_arrivals(
     `orders` has each round's users in the order in which they come, as `arrive` gives them.
     """
     (n_users, top_n), capacities = wishes.services.shape, wishes.capacities
-    record = Record(np.zeros(n_users), np.zeros(n_users, np.int64), np.zeros(n_users))
-    counts, forecast, fairness = Counts.empty(top_n), Forecast.unknown(), np.empty(0)
+    accounts, forecast, fairness = Accounts.empty(top_n), Forecast.unknown(), np.empty(0)
     admission: Admission | EvenAdmission
     for order in orders:
+        counts, lags = accounts.counts, padded(accounts.received.lags, n_users)
         if even:
             rng = stream(seed, "even", counts.rounds)
-            admission = plan_even(ranked, weigh(record.lags), forecast, capacities, top_n, rng)
+            admission = plan_even(ranked, weigh(lags), forecast, capacities, top_n, rng)
         else:
             worth = worth_of(wishes.scores)
             plan = make_plan(counts, fairness, forecast, wishes.services, worth, capacities)
@@ -39,9 +39,9 @@ def play_filled_arrivals(
         users, places = order[arrival], _serve(admission, ranked, order, top_n)[arrival]
         forecast = forecast.after(users, n_users, np.zeros(len(capacities)), arrival)
 
-        counts.set_lists(wishes.services, len(capacities))
-        played = count_lists(of_users(ranked, users), wishes, users, places, counts, record)
-        fairness = played.outcome.fairness
+        accounts = accounts.with_wishes(wishes.services, len(capacities))
+        played = count_round(accounts, Day(wishes, users, ranked.of(users)), places, even)
+        fairness = played.fairness
         yield played
 
 

@@ -19,7 +19,7 @@ from snakemake.logging import logger
 
 from fairseat.snakemake_support import sources
 from fairseat.snakemake_support.hooks import UnsupportedError, required, unsupported
-from fairseat.strategies import REGISTER
+from fairseat.strategies import GRANTING, REGISTER
 
 TASK = "keep its results up to date"
 INPUT = "input files"
@@ -140,10 +140,11 @@ def _recipe(script: Path | None, wildcards: Any, inputs: Any, params: Any) -> li
 
 
 def _strategies(wildcards: Any, params: Any) -> tuple[str, ...]:
-    """Those that a job may run: all, unless a wildcard or the param `strategies` names them."""
+    """Those that a job may run: what a wildcard or the param `strategies` names, or else all that
+    grant seats."""
     if wildcards.get("strategy") in REGISTER:
         return (wildcards["strategy"],)
-    return tuple(params.get("strategies", REGISTER))
+    return tuple(params.get("strategies", GRANTING))
 
 
 def _plain(value: Any) -> Any:

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from fairseat.core.counts import Counts
 from fairseat.core.past_counts import Block, PastCounts, Run
+from fairseat.core.received import Received
 from fairseat.ids.text import as_bytes
-from fairseat.ledger.received import Received
 from fairseat.ledger.state import Kept, Ledger
 from fairseat.online.forecast import Forecast
 from fairseat.storage.pieces import Pieces, StoredArrays, Writer
@@ -38,6 +38,11 @@ RECEIVED_ARRAYS = {
     "without": "i4",
     "lags": "f8",
     "earlier_lags": "f8",
+    "firsts": "i4",
+    "chances": "f8",
+    "turns": "f8",
+    "earlier_turns": "f8",
+    "shifts": "f8",
 }
 FORECAST_ARRAYS = {"counts": "i8", "presence": "f4", "unforeseen": "f4"}
 HABIT_ARRAYS = {"lateness": "f4"}
@@ -95,7 +100,9 @@ def decode(pieces: Pieces, header: Header) -> Ledger:
     users = _ids(StoredArrays(pieces, header["users"]))
     received, lateness = Received.nothing(len(users)), Forecast.unknown().lateness
     if "received" in header:  # Formats 1 and 2 had neither.
-        received = Received(**arrays("received", RECEIVED_ARRAYS))
+        # Format 3 had no turns.
+        stored = {name: RECEIVED_ARRAYS[name] for name in header["received"]}
+        received = received._replace(**arrays("received", stored))
         (lateness,) = arrays("habits", HABIT_ARRAYS).values()
     return Ledger(
         counts=Counts(

@@ -1,12 +1,9 @@
 """The register of strategies. One line here puts a strategy in the API, CLI and figures."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from fairseat.errors import require_choice
-
-if TYPE_CHECKING:
-    from fairseat.core.round import Strategy
 
 
 class Entry(NamedTuple):
@@ -14,6 +11,8 @@ class Entry(NamedTuple):
     class_name: str
     label: str
     from_paper: bool = False
+    # It is a `ListStrategy`, which goes by satisfaction and honours groups and priorities.
+    chooses_lists: bool = False
 
 
 # The order fixes each strategy's colour, dash and marker: add new ones at the end.
@@ -24,10 +23,16 @@ REGISTER = {
     "f-fast": Entry("f_fast", "FFast", "F-FAST", from_paper=True),
     "d-fast": Entry("d_fast", "DFast", "D-FAST", from_paper=True),
     "fast-plus": Entry("fast_plus", "FastPlus", "FAST+"),
+    "even": Entry("even.strategy", "Even", "Even", chooses_lists=True),
 }
-# Those above share out the seats of users' top N. This one chooses whole lists.
+NAMES = tuple(REGISTER)
+# Those that grant the seats of users' top N, as the paper's do, and leave the rest to a fill.
+GRANTING = tuple(name for name, entry in REGISTER.items() if not entry.chooses_lists)
 EVEN = "even"
-NAMES = (*REGISTER, EVEN)
+
+
+def chooses_lists(name: str | None) -> bool:
+    return name in REGISTER and name not in GRANTING
 
 
 def module_of(name: str) -> str:
@@ -35,8 +40,8 @@ def module_of(name: str) -> str:
     return f"{__name__}.{REGISTER[name].module}"
 
 
-def create(name: str) -> "Strategy":
-    """Import only the strategy asked for: the others' solvers and kernels stay unloaded."""
+def create(name: str) -> Any:
+    """A `Strategy` or a `ListStrategy`. The others' solvers and kernels stay unloaded."""
     return getattr(import_module(module_of(name)), REGISTER[name].class_name)()
 
 

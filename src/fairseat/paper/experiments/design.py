@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from fairseat.paper.datasets.yelp.names import PREFIX
 from fairseat.paper.datasets.yelp.releases import PAPER_COUNTS
-from fairseat.strategies import EVEN, REGISTER, label
+from fairseat.strategies import EVEN, GRANTING, REGISTER, label
 
 STAND_IN = "insteval"
 SYNTHETIC = ("synthetic-1", "synthetic-2", "synthetic-3", "synthetic-4")
@@ -28,7 +28,7 @@ ONE_AT_A_TIME = {
     "first-come": "First come",
     "paced-lottery": "Paced lottery",
 }
-OURS = [name for name, entry in REGISTER.items() if not entry.from_paper]
+OURS = [name for name in GRANTING if not REGISTER[name].from_paper]
 ARRIVAL_STRATEGIES = (*ONE_AT_A_TIME, "greedy", "f-fast", *OURS)
 # With lists filled, it sets these two beside whole rounds of `even`.
 SERVE_EVEN = "serve-even"
@@ -42,12 +42,8 @@ SATISFACTIONS = {
 
 # Our experiment `outcomes` also runs on generated sign-ups, with these settings.
 SIGNUPS, SIGNUP_TOP_N, SIGNUP_ROUNDS = "synthetic-signups", 1, 20
-WHOLE_LISTS = {
-    "random-order": "Random order",
-    "fewest-seats": "Fewest seats first",
-    EVEN: "Even (ours)",
-}
-OUTCOME_WAYS = ("random", "f-fast", *OURS, *WHOLE_LISTS)
+BY_HAND = {"random-order": "Random order", "fewest-seats": "Fewest seats first"}
+OUTCOME_WAYS = ("random", "f-fast", *OURS, *BY_HAND, EVEN)
 BOUNDS = "bounds"  # its table's row for what no way can pass
 HONEST = "honest"
 TACTICS = {
@@ -69,11 +65,7 @@ class Case(NamedTuple):
 
 
 def strategies_of(experiment: str) -> list[str]:
-    return [
-        name
-        for name, entry in REGISTER.items()
-        if name in PAPER_STRATEGIES[experiment] or not entry.from_paper
-    ]
+    return [name for name in GRANTING if name in (*PAPER_STRATEGIES[experiment], *OURS)]
 
 
 def cases_of(experiment: str, settings: Any, real_datasets: Sequence[str]) -> list[Case]:
@@ -113,7 +105,7 @@ def dataset_label(dataset: str) -> str:
 
 
 def strategy_label(name: str) -> str:
-    others = ONE_AT_A_TIME | SERVED_LISTS | WHOLE_LISTS | {BOUNDS: "Bounds"}
+    others = ONE_AT_A_TIME | SERVED_LISTS | BY_HAND | {BOUNDS: "Bounds"}
     return others.get(name) or label(name)
 
 

@@ -1,5 +1,6 @@
 """The second part of `arrivals`: whole lists for users who come one at a time."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
@@ -14,7 +15,7 @@ from fairseat.paper.experiments.baselines import with_interval
 from fairseat.paper.experiments.design import SATISFACTIONS, SERVE_EVEN
 from fairseat.simulation.arrivals import arrive
 from fairseat.simulation.intervals import estimate, ratio
-from fairseat.simulation.lists import Totals, play_lists
+from fairseat.simulation.lists import play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.simulation.served_lists import play_filled_arrivals
 from fairseat.strategies import EVEN
@@ -30,15 +31,14 @@ def run_filled_arrivals(
     """`way` is one of `FILLED_ARRIVALS`."""
     for (seed, (ranked, wishes)), share in product(enumerate(by_seed), SHARES):
         users = len(ranked.starts)
-        present, totals = list(attendance(users, share, rounds, seed)), Totals(users)
+        present = list(attendance(users, share, rounds, seed))
         if way == EVEN:
             played = play_lists(ranked, wishes, EVEN, DEFAULT_FILL, present, seed)
         else:
             orders = arrive(present, users, ORDER, seed)
             played = play_filled_arrivals(ranked, wishes, way == SERVE_EVEN, orders, seed)
-        for lists in played:
-            totals.add(lists)
-        if len(received := totals.satisfaction()):
+        (last,) = deque(played, maxlen=1)
+        if len(received := last.accounts.received.counted_means()):
             measures = received.mean(), worst_tenth(received), received.min()
             case = {"active_share": share, "order": ORDER, "strategy": way}
             yield case | dict(zip(SATISFACTIONS, measures, strict=True))

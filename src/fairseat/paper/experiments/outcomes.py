@@ -11,9 +11,10 @@ from fairseat.defaults import DEFAULT_FILL
 from fairseat.paper.experiments.gaming import measure_gains
 from fairseat.paper.experiments.groups import most_active
 from fairseat.paper.experiments.tables import LAST_ROUNDS
-from fairseat.simulation.lists import PlayedRound, Totals, play_lists
+from fairseat.playing.whole_round import PlayedRound
+from fairseat.simulation.lists import paper_measures, play_lists
 from fairseat.simulation.rounds import attendance
-from fairseat.strategies import REGISTER
+from fairseat.strategies import GRANTING
 
 FILLS = ("safe", "best")
 PERCENTILES = {"lowest": 0, "p10": 10, "median": 50, "p90": 90, "highest": 100}
@@ -27,29 +28,24 @@ def run_outcomes(
         lengths = ranked.stops - ranked.starts
         labels = np.array(groups or most_active(lengths))[lengths > 0]
         # A way that chooses whole lists leaves nothing to fill.
-        for fill in FILLS if way in REGISTER else [DEFAULT_FILL]:
+        for fill in FILLS if way in GRANTING else [DEFAULT_FILL]:
             present = attendance(len(lengths), 1, rounds, seed)
             played = play_lists(ranked, wishes, way, fill, present, seed)
-            received, measures = _measure(ranked, wishes, played)
+            received, measures = _measure(wishes, played)
             measures["groups"] = {one: received[labels == one].mean() for one in np.unique(labels)}
             if fill == DEFAULT_FILL:  # `best` is too slow to be played again.
                 measures |= measure_gains(ranked, wishes, way, rounds, seed, received)
-            yield {"strategy": way, "fill": fill if way in REGISTER else ""} | measures
+            yield {"strategy": way, "fill": fill if way in GRANTING else ""} | measures
 
 
-def _measure(
-    ranked: Ranked, wishes: Wishes, played: Iterable[PlayedRound]
-) -> tuple[np.ndarray, dict[str, Any]]:
+def _measure(wishes: Wishes, played: Iterable[PlayedRound]) -> tuple[np.ndarray, dict[str, Any]]:
     """The satisfaction of each user who has a candidate, and the measures of the whole run."""
-    users, variances = len(ranked.starts), []
-    totals, worth, firsts = Totals(users), np.zeros(users), np.zeros(users)
+    worth, variances = np.zeros(len(wishes.worth)), []
     for lists in played:
-        totals.add(lists)
-        worth += (wishes.worth * lists.outcome.granted).sum(axis=1)
-        best = lists.places[:, 0]
-        firsts += (best >= 0) & (ranked.scores[best] == wishes.scores[:, 0])
-        variances.append(lists.outcome.fairness_variance)
-    rounds, counted, received = len(variances), totals.rounds > 0, totals.satisfaction()
+        worth += (wishes.worth * lists.granted).sum(axis=1)
+        variances.append(paper_measures(wishes, lists)[1])
+    totals = lists.accounts.received
+    rounds, counted, received = len(variances), totals.rounds > 0, totals.counted_means()
     quality = worth[counted] / rounds / wishes.worth[counted].sum(axis=1)
     return received, {
         **_spread("satisfaction", received),
@@ -58,8 +54,8 @@ def _measure(
         "most_without": totals.without.max() / rounds,
         "quality": worth.sum() / rounds,
         "fairness_variance": np.mean(variances[-LAST_ROUNDS:]),
-        "first_choices": firsts[counted].mean() / rounds,
-        "never_first": (firsts[counted] == 0).mean(),
+        "first_choices": totals.firsts[counted].mean() / rounds,
+        "never_first": (totals.firsts[counted] == 0).mean(),
     }
 
 

@@ -10,12 +10,11 @@ from fairseat.paper.experiments.design import (
     HONEST,
     SIGNUPS,
     TACTICS,
-    WHOLE_LISTS,
     dataset_label,
     strategy_label,
 )
 from fairseat.paper.verdicts.checks import listed, show
-from fairseat.strategies import EVEN
+from fairseat.strategies import EVEN, GRANTING
 
 # Lists count as equal if the worst-off tenth have this share of the most that they could have.
 EQUAL_ENOUGH = 0.9
@@ -191,4 +190,4 @@ def _small(variance: float) -> str:
 
 def _name(row: pd.Series) -> str:
     name = strategy_label(row["strategy"]).removesuffix(" (ours)")
-    return name if row["strategy"] in WHOLE_LISTS else f"{name} with “{row['fill']}”"
+    return f"{name} with “{row['fill']}”" if row["strategy"] in GRANTING else name

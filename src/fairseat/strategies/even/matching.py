@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairseat.core.problem import Ranked
-from fairseat.strategies.even.offers import Lots, Offers, make_offers, places_of
+from fairseat.core.round import Lots
+from fairseat.strategies.even.offers import Offers, make_offers, places_of
 from fairseat.strategies.even.pricing import match_by_prices
 
 # A round with up to this many candidates in all is solved exactly.

@@ -9,19 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fairseat.core.problem import NO_SERVICE, Ranked
+from fairseat.core.round import Lots
 from fairseat.core.satisfaction import gains
 from fairseat.jit.kernels import kernel
 
 # A lower score gains at most this share of the one before, as scores below 0 are alike in value.
 NEXT_GAIN = np.float32(1 - 2.0**-22)
 PRIME = 2**31 - 1
-
-
-class Lots(NamedTuple):
-    """A random number for each user and for each service. Only their order counts."""
-
-    users: np.ndarray
-    services: np.ndarray
 
 
 class Offers(NamedTuple):

@@ -1,0 +1,106 @@
+"""One whole round, chosen and counted, under any strategy and fill."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fairseat.core.counts import Counts
+from fairseat.core.problem import Ranked, Wishes
+from fairseat.core.received import Receipts
+from fairseat.core.round import ListRound, ListStrategy, Lots, Round, Strategy
+from fairseat.filling.lists import down_to_rank, fill_lists, granted_by
+from fairseat.playing.accounts import Accounts, receipts_of
+from fairseat.playing.equals import counted_wishes_of_all
+
+
+class Day(NamedTuple):
+    """All that one round is decided from. Users and `wishes` have the numbers of the accounts."""
+
+    wishes: Wishes  # everyone's top N
+    users: np.ndarray  # those who take part, in rising order
+    ranked: Ranked  # their candidates
+    # The accounts' number for each service of `ranked`, if that numbers them in another way.
+    service_numbers: np.ndarray | None = None
+    # By user.
+    priorities: np.ndarray | None = None
+    groups: np.ndarray | None = None
+    # Draws lots for the rows and services of `ranked`. Without any, they are drawn by position.
+    lots: Callable[[], Lots | None] = lambda: None
+
+    @property
+    def capacities(self) -> np.ndarray:
+        """Of the services of `ranked`."""
+        numbers = self.service_numbers
+        return self.wishes.capacities if numbers is None else self.wishes.capacities[numbers]
+
+    @property
+    def priorities_present(self) -> np.ndarray | None:
+        return None if self.priorities is None else self.priorities[self.users]
+
+
+class PlayedRound(NamedTuple):
+    accounts: Accounts  # after the round
+    fairness: np.ndarray  # everyone's F
+    # With a row for each user who took part.
+    places: np.ndarray  # as `fill_lists` returns them
+    granted: np.ndarray  # which of their wishes count as granted
+    receipts: Receipts
+
+
+def play_round(
+    accounts: Accounts, day: Day, strategy: Strategy | ListStrategy, fill: str, seed: int
+) -> PlayedRound:
+    """`accounts` stay as they are."""
+    wishes, users, ranked = day[:3]
+    accounts = accounts.with_wishes(wishes.services, len(wishes.capacities))
+    counts = accounts.counts
+    if isinstance(strategy, ListStrategy):
+        round_ = ListRound(
+            users=users,
+            ranked=down_to_rank(ranked, counts.width) if fill == "none" else ranked,
+            capacities=day.capacities,
+            top_n=counts.width,
+            received=accounts.received,
+            priorities=day.priorities_present,
+            seed=seed,
+            number=counts.rounds,
+            lots=day.lots,
+        )
+        return count_round(accounts, day, strategy.choose(round_))
+    granted, fairness = Round(wishes, counts, users, seed).play(strategy)
+    left_empty = accounts.left_empty[users]
+    places = fill_lists(ranked, granted, day.capacities, fairness[users], fill, left_empty)
+    return PlayedRound(accounts, fairness, places, granted, _add_lists(accounts, day, places))
+
+
+def count_round(
+    accounts: Accounts, day: Day, places: np.ndarray, equals_count: bool = True
+) -> PlayedRound:
+    """Add lists that were chosen whole to accounts that have the day's wishes."""
+    granted = granted_by(day.ranked, places)
+    if equals_count:
+        _count_equals_as_wishes(accounts.counts, day, places, granted)
+    fairness = accounts.counts.record(day.users, granted)
+    return PlayedRound(accounts, fairness, places, granted, _add_lists(accounts, day, places))
+
+
+def _count_equals_as_wishes(
+    counts: Counts, day: Day, places: np.ndarray, granted: np.ndarray
+) -> None:
+    ranked, top_n = day.ranked, places.shape[1]
+    rows = np.flatnonzero(ranked.stops - ranked.starts > top_n)
+    beyond = ranked.starts[rows] + top_n
+    rows = rows[ranked.scores[beyond] == ranked.scores[beyond - 1]]
+    if len(rows):
+        counted, wishes = counted_wishes_of_all(ranked.of(rows), places[rows]), counts.listed.copy()
+        services, numbers = ranked.services[counted], day.service_numbers
+        wishes[day.users[rows]] = services if numbers is None else numbers[services]
+        granted[rows] |= counted >= ranked.starts[rows, None] + top_n
+        counts.set_wishes(wishes, len(day.wishes.capacities))
+
+
+def _add_lists(accounts: Accounts, day: Day, places: np.ndarray) -> Receipts:
+    receipts = receipts_of(day.users, day.ranked, places, day.capacities, day.priorities_present)
+    accounts.add_lists(receipts, day.priorities, day.groups)
+    return receipts
