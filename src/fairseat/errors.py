@@ -1,5 +1,6 @@
 """The errors that users are meant to read: shown as one message, without a traceback."""
 
+import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from itertools import islice
@@ -46,6 +47,12 @@ def name_some(items: Collection[object], most: int = 5) -> str:
     """The first few items, quoted, and how many more there are."""
     named = ", ".join(map(quoted, islice(items, most)))
     return named if len(items) <= most else f"{named} and {len(items) - most:,} more"
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    """Such as `1 row` and `2,000 entries`. `several` is for a plural that no rule gives."""
+    by_rule = re.sub(r"(?<![aeiou])y$", "ie", one) + "s"
+    return f"{count:,} {one if count == 1 else several or by_rule}"
 
 
 def did_you_mean(word: object, choices: Iterable[str]) -> str:

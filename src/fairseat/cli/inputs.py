@@ -7,7 +7,7 @@ import numpy as np
 
 from fairseat.cli.input_options import ROLES
 from fairseat.errors import InputError
-from fairseat.inputs.capacities import CapacitySource
+from fairseat.inputs.capacities import Capacities, CapacitySource
 from fairseat.inputs.scores import Scores, rank_scores
 from fairseat.tables.containers.unpacking import STANDARD_INPUT, name_of
 from fairseat.tables.layout import USERS
@@ -16,8 +16,16 @@ from fairseat.tables.read import read_table
 
 def read_inputs(arguments: Namespace) -> tuple[Scores, np.ndarray]:
     """The ranked scores, and the capacity of each of their services."""
+    scores, capacities = read_tables(arguments)
+    return scores, capacities.of(scores.services.text)
+
+
+def read_tables(arguments: Namespace, **more: Any) -> tuple[Scores, Capacities]:
+    """`more` are further options for both tables, such as `reserved` and `other_columns`."""
     _check(arguments)
-    capacities = CapacitySource(arguments.capacities, **options_for(arguments, "capacities"))
+    capacities = CapacitySource(
+        arguments.capacities, **options_for(arguments, "capacities"), **more
+    )
     scores = rank_scores(
         arguments.scores,
         capacities,
@@ -25,8 +33,9 @@ def read_inputs(arguments: Namespace) -> tuple[Scores, np.ndarray]:
         ranks=arguments.ranks,
         skip_missing=arguments.skip_missing,
         **options_for(arguments, "scores"),
+        **more,
     )
-    return scores, capacities.read(scores.services.text).of(scores.services.text)
+    return scores, capacities.read(scores.services.text)
 
 
 def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:

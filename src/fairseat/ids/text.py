@@ -39,10 +39,11 @@ def number_ids(values: pd.Series | pd.Index, what: str) -> tuple[np.ndarray, Ids
 def as_text(ids: pd.Index) -> pd.Index:
     if isinstance(ids.dtype, pd.StringDtype) or pd.api.types.is_integer_dtype(ids.dtype):
         return ids.astype(str)
-    return pd.Index([_text(one) for one in ids], dtype=str)
+    return pd.Index([spelt(one) for one in ids], dtype=str)
 
 
-def _text(one: object) -> str:
+def spelt(one: object) -> str:
+    """7.0 is 7, as pandas stores whole numbers as floats once a column has had a gap."""
     whole = isinstance(one, Real) and not isinstance(one, bool) and one % 1 == 0
     return str(int(one) if whole else one)  # type: ignore[call-overload]
 

@@ -20,7 +20,8 @@ from fairseat.tables.containers.unpacking import Opened, name_of, parts_of
 from fairseat.tables.frames import frame_rows, has_just, is_table
 from fairseat.tables.layout import CAPACITIES, Wanted
 from fairseat.tables.options import Options
-from fairseat.tables.read import read_table
+from fairseat.tables.read import as_table, read_rows
+from fairseat.tables.values.other_columns import OtherColumns
 from fairseat.tables.values.parsing import UNLIMITED_WORDS
 
 
@@ -39,6 +40,7 @@ class Capacities:
     seats: np.ndarray
     services: pd.Index | None  # None where one number serves for all
     source: str
+    others: OtherColumns | None = None  # by service, if read with `other_columns=True`
 
     def of(self, services: pd.Index) -> np.ndarray:
         if self.services is None:
@@ -85,15 +87,19 @@ class CapacitySource:
         given, source = self._given, "capacities"
         if isinstance(given, Capacities):
             return given
+        options = Options(**self._options)
+        wanted = Wanted.of(CAPACITIES, options, as_arrow(services), quiet=quiet)
         if isinstance(given, str | os.PathLike):
-            wanted = Wanted.of(CAPACITIES, Options(**self._options))
             given = self._given = Opened(Path(given), parts_of(Path(given), wanted))
         if isinstance(given, Opened):
-            frame, place = read_table(given, CAPACITIES, services, quiet, **self._options)
-            return _checked(frame, name_of(given.path), place)
+            frame, place = as_table(rows := read_rows(given, wanted), CAPACITIES)
+            return _checked(frame, name_of(given.path), place, rows.others)
+        others = (
+            OtherColumns(pd.DataFrame(index=services), source) if options.other_columns else None
+        )
         if isinstance(given, Real) and not isinstance(given, bool):
             seats = seat_counts(np.array([given], float), lambda _: "the capacity")
-            return Capacities(seats, None, source)
+            return Capacities(seats, None, source, others)
         if isinstance(given, Mapping | pd.Series):
             given = pd.DataFrame(list(given.items()), columns=["service", "capacity"])
         if not is_table(given):
@@ -101,14 +107,23 @@ class CapacitySource:
                 f"capacities must be a DataFrame, a path, a mapping or one number, "
                 f"not {type(given).__name__}"
             )
-        if not has_just(given, CAPACITIES):
-            rows, own = frame_rows(given, CAPACITIES, as_arrow(services), quiet=quiet)
-            ids = own["service"].own[rows.ids["service"].numbers]
+        if options.other_columns or not has_just(given, CAPACITIES):
+            rows, own = frame_rows(
+                given,
+                CAPACITIES,
+                wanted.known,
+                options.reserved,
+                options.other_columns,
+                quiet=quiet,
+            )
+            ids, others = own["service"].own[rows.ids["service"].numbers], rows.others
             given = pd.DataFrame({"service": ids, "capacity": rows.values})
-        return _checked(given, source, lambda _: source)
+        return _checked(given, source, lambda _: source, others)
 
 
-def _checked(table: pd.DataFrame, source: str, place: Callable[[int], str]) -> Capacities:
+def _checked(
+    table: pd.DataFrame, source: str, place: Callable[[int], str], others: OtherColumns | None
+) -> Capacities:
     codes, services = number_ids(table["service"], "service")
     if (codes < 0).any():
         raise InputError(f"{place(int(codes.argmin()))}: a service's id is missing")
@@ -125,4 +140,4 @@ def _checked(table: pd.DataFrame, source: str, place: Callable[[int], str]) -> C
             if word.strip().lower() not in UNLIMITED_WORDS:
                 raise InputError(f"{describe(row)} is {quoted(word)}, not a number or 'unlimited'")
             seats[row] = np.inf
-    return Capacities(seat_counts(seats, describe), services.text, source)
+    return Capacities(seat_counts(seats, describe), services.text, source, others)

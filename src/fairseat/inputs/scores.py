@@ -23,6 +23,7 @@ from fairseat.tables.grid import NoFit
 from fairseat.tables.layout import SCORES, USERS, ServiceFinder, Wanted, no_services
 from fairseat.tables.options import Options
 from fairseat.tables.read import read_rows
+from fairseat.tables.values.other_columns import OtherColumns
 from fairseat.tables.values.rows import Rows
 
 
@@ -35,6 +36,7 @@ class Scores:
     starts: np.ndarray
     candidates: np.ndarray
     values: np.ndarray
+    others: OtherColumns | None = None  # by user, if read with `other_columns=True`
 
     def top(self, top_n: int, least_width: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Each user's top N services and scores, in rows as wide as `width_for` says."""
@@ -84,12 +86,15 @@ def read_scores(path: Path, services: ServiceFinder = no_services, **options: An
 
 
 def rank_scores(given: Any, capacities: CapacitySource | None = None, **options: Any) -> Scores:
-    """The scores in a table of pandas, Polars or Arrow, or in the file that a path names."""
+    """The scores in a table of pandas, Polars or Arrow, or in the file that a path names.
+
+    A table in memory takes only the options `reserved` and `other_columns`.
+    """
     services = capacities.services if capacities else no_services
     try:
         if isinstance(given, str | os.PathLike):
             return read_scores(Path(given), services, **{"caller": "python"} | options)
-        return _ranked(*frame_rows(given, SCORES, services=services))
+        return _ranked(*frame_rows(given, SCORES, services=services, **options))
     except NoFit as error:
         if not (failure := capacities and capacities.failure):
             raise
@@ -101,7 +106,9 @@ def rank_scores(given: Any, capacities: CapacitySource | None = None, **options:
 def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:
     users, services = ids["user"], ids["service"]
     by_user, by_service = rows.ids["user"].numbers, rows.ids["service"].numbers
-    *ranked, repeated = rank(by_user, by_service, rows.values, len(users.text), len(services.text))
+    starts, candidates, values, repeated = rank(
+        by_user, by_service, rows.values, len(users.text), len(services.text)
+    )
     if repeated:
         user, service = repeated
         first, again = np.flatnonzero((by_user == user) & (by_service == service))[:2]
@@ -109,4 +116,4 @@ def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:
             f"{rows.place(again)}: the pair of user {quoted(users.text[user])} and service "
             f"{quoted(services.text[service])} is repeated (first at {rows.place(first)})"
         )
-    return Scores(users, services, *ranked)
+    return Scores(users, services, starts, candidates, values, rows.others)

@@ -1,5 +1,6 @@
 """Reading tables that are in memory already: those of pandas, Polars, Arrow and their like."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -37,7 +38,12 @@ def has_just(table: object, layout: Layout) -> bool:
 
 
 def frame_rows(
-    table: Any, layout: Layout, known: pa.Array | None = None, **more: Any
+    table: Any,
+    layout: Layout,
+    known: pa.Array | None = None,
+    reserved: Collection[str] = (),
+    other_columns: bool = False,
+    **more: Any,
 ) -> tuple[Rows, dict[str, Ids]]:
     """The table's rows, and for each role its ids, also in the caller's own type."""
     expected = f"{layout.name} must be a DataFrame with the columns {', '.join(layout.required)}"
@@ -45,10 +51,11 @@ def frame_rows(
         raise InputError(f"{expected}, not {type(table).__name__}")
     # Columns that bear the roles' own names are meant, whatever else the table has.
     chosen = layout.required if has_just(table, layout) and not _holds_lists(table, layout) else ()
+    chosen = chosen if set(chosen).isdisjoint(reserved) else ()
     objects: dict[str, Ids] = {}
     try:
         if isinstance(table, pd.DataFrame):
-            names, columns = _from_pandas(table, chosen, objects)
+            names, columns = _from_pandas(table, chosen, other_columns, objects)
         else:
             arrow = pa.table(table if hasattr(table, "__arrow_c_stream__") else table.collect())
             names, columns = arrow.column_names, arrow.columns
@@ -64,7 +71,12 @@ def frame_rows(
             place=lambda row: f"{layout.name}, row {escaped(shortened(labels[row]))}"
         )
 
-    options = Options(columns={role: role for role in chosen}, caller="python")
+    options = Options(
+        columns={role: role for role in chosen},
+        caller="python",
+        reserved=reserved,
+        other_columns=other_columns,
+    )
     wanted, named = Wanted(layout, options, known, **more), replace(grid, load=load, in_memory=True)
     interpretation = Interpretation(named, "rows", {role: at for at, role in enumerate(chosen)})
     try:
@@ -80,6 +92,8 @@ def frame_rows(
             own[role] = _as_given(ids, Ids(labels, pd.Index(map(str, labels), dtype=str)))
         else:
             own[role] = _as_given(ids, None)
+    if rows.others:
+        rows.others.frame.index = own[wanted.ids[0]].text
     return rows, own
 
 
@@ -104,24 +118,26 @@ def _as_given(ids: Numbered, objects: Ids | None) -> Ids:
 
 
 def _from_pandas(
-    frame: pd.DataFrame, chosen: tuple[str, ...], objects: dict[str, Ids]
+    frame: pd.DataFrame, chosen: tuple[str, ...], others: bool, objects: dict[str, Ids]
 ) -> tuple[list[str], list[pa.ChunkedArray | pa.DictionaryArray]]:
-    """The chosen columns, or else all and the index, where a pivot table has its users."""
+    """The chosen columns, and any `others`. Else all, with the index that a pivot table has."""
     named = [(role, frame[role]) for role in chosen]
-    if not chosen:
-        named = [(str(label), frame.iloc[:, at]) for at, label in enumerate(frame.columns)]
-        if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
-            levels = map(frame.index.get_level_values, range(frame.index.nlevels))
-            taken = {name for name, _ in named}
-            named[:0] = [(str(one.name or ""), one) for one in levels if one.name not in taken]
+    if others or not chosen:
+        labels = enumerate(map(str, frame.columns))
+        named += [(label, frame.iloc[:, at]) for at, label in labels if label not in chosen]
+    plain_index = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
+    if not (chosen or plain_index):
+        levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+        taken = {name for name, _ in named}
+        named[:0] = [(str(one.name or ""), one) for one in levels if one.name not in taken]
     columns = []
     for name, values in named:
-        if chosen and name in (*ID_ROLES, "group"):
+        if name in chosen and name in (*ID_ROLES, "group"):
             numbers, objects[name] = number_ids(values, name)
             indices = pa.array(numbers, mask=numbers < 0)
             columns.append(pa.DictionaryArray.from_arrays(indices, as_arrow(objects[name].text)))
             continue
-        if chosen:
+        if name in chosen:
             with suppress(TypeError, ValueError):
                 values = pd.to_numeric(values).astype(float)
         try:

@@ -1,10 +1,10 @@
 """A table before its columns have roles, as each format gives it, and the limits on its size."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -67,6 +67,16 @@ class Grid:
     def named(self) -> bool:
         return any(self.names)
 
+    def without(self, positions: Collection[int]) -> Self:
+        """These columns go blank, so that the others keep their numbers."""
+        columns = list(self.columns)
+        for at in positions:
+            columns[at] = Column("", [""] * len(columns[at].sample))
+        return replace(self, columns=columns) if positions else self
+
+    def is_blank(self, at: int) -> bool:
+        return self.named and not self.names[at] and not any(self.samples[at])
+
     def number(self, at: int) -> str:
         """As the option that chooses a column takes it."""
         return "+".join(str(part + 1) for part in self.columns[at].parts or [at])
@@ -89,11 +99,6 @@ class Sheet:
 
 def sample_size(width: int) -> int:
     return max(20, min(SAMPLE_ROWS, SAMPLE_CELLS // max(width, 1)))
-
-
-def how_many(count: int, thing: str) -> str:
-    plural = f"{thing[:-1]}ies" if thing.endswith("y") else f"{thing}s"
-    return f"{count:,} {thing if count == 1 else plural}"
 
 
 def require_within_limit(where: object, size: int, rows: int = 0) -> None:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from fairseat.errors import InputError, require_choice
 from fairseat.tables.grid import Grid
+from fairseat.tables.inference import cell_kinds
 from fairseat.tables.options import SHAPES, Options
 
 ID_ROLES = ("user", "service")
@@ -116,6 +117,19 @@ class Interpretation:
     by_name: bool = True  # False if the columns got their roles by their order
     notes: list[str] = field(default_factory=list)  # for the line that says how it was read
     warnings: list[str] = field(default_factory=list)
+    as_given: Grid | None = None  # the grid before any column was reserved or joined
+
+    @property
+    def used(self) -> set[int]:
+        """The columns that have a role, alone or as a part of an id."""
+        parts = (part for at in self.columns.values() for part in self.grid.columns[at].parts)
+        return {*self.columns.values(), *parts, *self.spread, *self.paired}
+
+    @property
+    def has_responses(self) -> bool:
+        """Whether the rows are answers to a form, of which each user's last counts."""
+        timed = self.shape == "matrix" and any(map(cell_kinds.dates, self.grid.samples[:6]))
+        return timed or self.shape == "choices"
 
     @property
     def by_order(self) -> bool:

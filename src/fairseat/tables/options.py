@@ -1,6 +1,6 @@
 """The options for reading a table, and how a message spells them. Nothing slow is imported."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -17,7 +17,7 @@ IN_PYTHON = {
 
 @dataclass(frozen=True)
 class Options:
-    """All but `caller` are the keys of the workflow's `read`."""
+    """Those above `caller` are the keys of the workflow's `read`."""
 
     encoding: str | None = None
     decimal: str | None = None
@@ -28,6 +28,8 @@ class Options:
     skip_missing: bool = False
     sheet: str | None = None
     caller: Literal["command", "workflow", "python"] = "workflow"
+    reserved: Collection[str] = ()  # names of columns that get no role, unless they are chosen
+    other_columns: bool = False  # whether to read the columns without a role too
 
     def spell(self, table: str, option: str, value: object = True, role: str = "") -> str:
         """An option as this caller would give it for this table."""

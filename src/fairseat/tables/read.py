@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fairseat.errors import InputError, quoted
+from fairseat.errors import InputError, counted, quoted
 from fairseat.ids.text import as_arrow
 from fairseat.tables.containers.unpacking import Opened
 from fairseat.tables.formats.detect import interpret_file
-from fairseat.tables.grid import Place, how_many
+from fairseat.tables.grid import Place
 from fairseat.tables.layout import USERS, Interpretation, Layout, Wanted
 from fairseat.tables.options import Options
 from fairseat.tables.values.checks import check_content
@@ -36,7 +36,12 @@ def read_table(
 ) -> Table:
     """`known` are the ids that have scores, by which a table of another kind is judged."""
     ids = None if known is None else as_arrow(known)
-    rows = read_rows(path, Wanted.of(layout, Options(**options), ids, quiet=quiet))
+    return as_table(
+        read_rows(path, Wanted.of(layout, Options(**options), ids, quiet=quiet)), layout
+    )
+
+
+def as_table(rows: Rows, layout: Layout) -> Table:
     columns = {role: ids.text.take(ids.numbers).to_pandas() for role, ids in rows.ids.items()}
     if layout != USERS:
         columns[layout.required[-1]] = rows.values
@@ -108,20 +113,19 @@ def _summary(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> str:
 
     parts = []
     for role, ids in rows.ids.items():
-        parts.append(f"{how_many(len(ids.text), role)} {source(role)}")
+        parts.append(f"{counted(len(ids.text), role)} {source(role)}")
         if len(ids.text) and not interpretation.by_name:
             parts[-1] += f" (such as {quoted(ids.text[0])})"
     if wanted.value == "group":
-        parts.append(f"{how_many(len(set(rows.values) - {None}), 'group')} {source('group')}")
+        parts.append(f"{counted(len(set(rows.values) - {None}), 'group')} {source('group')}")
     elif wanted.value:
         noun = "rank" if interpretation.ranks else wanted.value
-        amount = how_many(len(rows), noun) if len(wanted.ids) > 1 else wanted.layout.name
+        amount = counted(len(rows), noun) if len(wanted.ids) > 1 else wanted.layout.name
         parts.append(f"{amount} {_range(rows.values)} {source(wanted.value)}")
     if "time" in columns:
         parts.append(f"times {source('time')}")
     said = [", ".join(parts), *grid.notes, *interpretation.notes]
-    used = {*columns.values(), *spread, *interpretation.paired}
-    unused = [at for at in range(len(grid.columns)) if at not in used]
+    unused = sorted(set(range(len(grid.columns))) - interpretation.used)
     if labels := [grid.label(at) for at in unused if grid.names[at] or any(grid.samples[at])]:
         more = f" and {len(labels) - 4:,} more" * (len(labels) > 4)
         said.append(f"did not use {', '.join(labels[:4])}{more}")

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 import pyarrow as pa
 
-from fairseat.errors import InputError, name_some
+from fairseat.errors import InputError, counted, name_some
 from fairseat.tables.grid import (
     ARROW_REFUSALS,
     SAMPLE_ROWS,
@@ -17,7 +17,6 @@ from fairseat.tables.grid import (
     Grid,
     NoFit,
     Sheet,
-    how_many,
 )
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.header import TITLE_ROWS, grid_from
@@ -99,7 +98,7 @@ def joined(where: str, grids: list[Grid], wanted: Wanted) -> Grid:
 
         return Cells({at: _stacked([one[at] for one in pieces], where) for at in positions}, place)
 
-    notes = (f"joined {how_many(len(grids), 'file')}", *first.notes)
+    notes = (f"joined {counted(len(grids), 'file')}", *first.notes)
     return replace(first, where=where, columns=columns, load=load, notes=notes)
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fairseat.errors import InputError, quoted
-from fairseat.tables.grid import Grid, NoFit, how_many
+from fairseat.errors import InputError, counted, quoted
+from fairseat.tables.grid import Grid, NoFit
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.column_names import ROW_LABELS
 from fairseat.tables.inference.roles import chosen_columns, listing
@@ -43,7 +43,7 @@ def roles_by_position(grid: Grid, wanted: Wanted) -> Interpretation:
         free = free[1:]
     if required and not len(required) <= len(free) <= len(required + optional):
         raise NoFit(
-            f"{grid.where} has {how_many(len(free) + len(chosen), 'column')} and no header that "
+            f"{grid.where} has {counted(len(free) + len(chosen), 'column')} and no header that "
             f"names them: it begins {listing(grid)}. Without a header the columns must be just "
             f"{', '.join(layout.required)}; or say which is which, as in "
             f"{_all_chosen(wanted, required, [])}"

@@ -34,7 +34,7 @@ def as_choices(
     free = {
         at: grid.columns[at]
         for at in among
-        if at != chosen.get("user") and not grid.columns[at].listed
+        if at != chosen.get("user") and not (grid.columns[at].listed or grid.is_blank(at))
     }
     ranks = {at: ordinal(one.name) or 0 for at, one in free.items() if is_choice(one.name)}
     scores = {rank: at for at, rank in _numbered(free, "score").items() if at not in ranks}

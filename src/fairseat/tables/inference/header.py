@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
-from fairseat.errors import quoted
-from fairseat.tables.grid import Column, Grid, Sheet, how_many
+from fairseat.errors import counted, quoted
+from fairseat.tables.grid import Column, Grid, Sheet
 from fairseat.tables.inference import cell_kinds, column_names
 from fairseat.tables.inference.column_names import Distance, distance, fits, id_distance, plain
 from fairseat.tables.layout import GROUPS, USERS, Wanted
@@ -35,7 +35,7 @@ def grid_of(sheet: Sheet, wanted: Wanted) -> Grid:
 
 def _title_warnings(rows: list[list[str]]) -> list[str]:
     titles = [" ".join(row).strip() for row in rows if any(row) and not _comment(row)]
-    lines = how_many(len(titles), "line")
+    lines = counted(len(titles), "line")
     return [f"took {lines} at the top for a title: {quoted(titles[0])}"] if titles else []
 
 
@@ -54,7 +54,7 @@ def grid_from(sheet: Sheet, start: int, header: bool, *warnings: str) -> Grid:
         partial(sheet.load, start + header, width),
         typed_by_hand=True,
         decimal_comma=sheet.decimal_comma,
-        notes=(f"skipped {how_many(titles, 'line')} above the table",) if titles else (),
+        notes=(f"skipped {counted(titles, 'line')} above the table",) if titles else (),
         warnings=warnings,
     )
 
@@ -173,6 +173,7 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
     below = [[one[at] if at < len(one) else "" for one in rows] for at in range(len(row))]
     numbers = [str(at + 1) for at in range(len(row))]
     by_name = any(one not in numbers for one in wanted.chosen_names)
+    by_name |= not set(map(plain, wanted.options.reserved)).isdisjoint(map(plain, row))
     if by_name or sheet.row_names or wanted.options.shape in ("matrix", "transposed"):
         return True, True
     if column_names.made_up(row):

@@ -44,10 +44,7 @@ def _joined(grid: Grid, parts: list[int]) -> Grid:
     """The whole, with spaces between its parts, takes the first one's place. The rest go blank."""
     rows = zip(*(grid.samples[at] for at in parts), strict=False)
     sample = [" ".join(filter(None, row)) for row in rows]
-    columns = [
-        Column("", [""] * len(sample)) if at in parts else one
-        for at, one in enumerate(grid.columns)
-    ]
+    columns = grid.without(parts).columns
     name = "+".join(filter(None, (grid.names[at] for at in parts)))
     columns[parts[0]] = Column(name, sample, parts=tuple(parts))
 
@@ -83,7 +80,7 @@ def with_header_joined(grid: Grid, wanted: Wanted) -> Grid:
     evident = count > 1 or not row[0] or any(map(cell_kinds.dates, below))
     if len(cell_kinds.filled(above)) < 2 or not evident:
         return grid
-    chosen = list(map(plain, wanted.chosen_names))
+    chosen = list(map(plain, [*wanted.chosen_names, *wanted.options.reserved]))
     columns, question = [], ""
     for upper, lower, sample in zip(grid.names, row, below, strict=True):
         question = upper or question

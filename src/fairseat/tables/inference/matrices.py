@@ -87,7 +87,8 @@ def _with_capacities(
             labels[at] = asked[0]
         elif not (any(questions) or parts.keys() & services or fits(name, "group", "priority")):
             alike[at] = any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
-    bare = len(labels) + sum(alike.values()) + 1 == len(grid.columns)
+    blanks = sum(map(grid.is_blank, range(len(grid.columns))))
+    bare = len(labels) + sum(alike.values()) + 1 == len(grid.columns) - blanks
     unmet = [name.casefold() for name in services - set(labels.values())] if alike else []
     for at in alike:
         if (

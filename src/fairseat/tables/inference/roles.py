@@ -26,6 +26,21 @@ def chosen_columns(grid: Grid, wanted: Wanted) -> dict[str, int]:
     return found
 
 
+def reserved_columns(grid: Grid, wanted: Wanted) -> set[int]:
+    """Case, spaces and punctuation do not matter, unless a column has the very name."""
+    found: set[int] = set()
+    for name in wanted.options.reserved:
+        spelt = str if name in grid.names else plain
+        found.update(at for at, own in enumerate(grid.names) if spelt(own) == spelt(name) != "")
+    return found
+
+
+def without_reserved(grid: Grid, wanted: Wanted) -> Grid:
+    if reserved := reserved_columns(grid, wanted):
+        reserved -= {column_called(grid, name) for name in wanted.chosen_names}
+    return grid.without(reserved)
+
+
 def column_called(grid: Grid, choice: str | int) -> int | None:
     text = str(choice)
     position = int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(grid.columns) else None

@@ -12,7 +12,7 @@ from fairseat.tables.inference.column_names import Distance, distance, fits, is_
 from fairseat.tables.inference.forms import as_choices
 from fairseat.tables.inference.joining import with_header_joined, with_ids_joined
 from fairseat.tables.inference.matrices import as_matrix
-from fairseat.tables.inference.roles import none_for
+from fairseat.tables.inference.roles import none_for, without_reserved
 from fairseat.tables.inference.services import Services, services_in
 from fairseat.tables.inference.users import settle_user
 from fairseat.tables.inference.wishes import as_wishes
@@ -26,9 +26,16 @@ def interpret(grid: Grid, wanted: Wanted) -> Interpretation:
     """Raises NoFit if the grid is no such table."""
     if not (grid.named or any(map(any, grid.samples))):
         raise NoFit(f"{grid.where} is empty")
-    grid, wanted = with_ids_joined(with_header_joined(grid, wanted), wanted)
+    grid = with_header_joined(grid, wanted)
+    found = _find_shape(*with_ids_joined(without_reserved(grid, wanted), wanted))
+    found.as_given = grid
+    return found
+
+
+def _find_shape(grid: Grid, wanted: Wanted) -> Interpretation:
     said, two_ids = wanted.options.shape, len(wanted.ids) > 1
     judged = _worth_judging(grid) if two_ids else list(range(len(grid.columns)))
+    judged = [at for at in judged if not grid.is_blank(at)]
     nameless = not grid.named or column_names.made_up(grid.names)
     flat = [at for at in judged if not (grid.columns[at].listed or grid.columns[at].nested)]
     if said and said != "rows" and two_ids:

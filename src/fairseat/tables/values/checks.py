@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError, quoted, shortened
-from fairseat.tables.grid import SAMPLE_ROWS, how_many
+from fairseat.errors import InputError, counted, quoted, shortened
+from fairseat.tables.grid import SAMPLE_ROWS
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.column_names import Distance, distance, fits, plain
 from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
@@ -65,7 +65,7 @@ def _about_ids(rows: Rows, role: str, ids: Numbered, in_memory: bool) -> Iterato
     for row in rounded[:1]:
         yield (
             f"{rows.place(row)}: the {role} {shortened(ids.text[ids.numbers[row]])} looks like a "
-            f"long id that {by} has rounded ({how_many(len(rounded), 'such row')}); different ids "
+            f"long id that {by} has rounded ({counted(len(rounded), 'such row')}); different ids "
             "may have become one"
         )
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from fairseat.errors import InputError, quoted
 from fairseat.ids.numbering import indices_of, number, renumber
+from fairseat.ids.text import spelt
 from fairseat.tables.formats.arrow import decoded
 from fairseat.tables.grid import ARROW_REFUSALS, Grid, Place
 from fairseat.tables.inference.column_names import is_choice, ordinal
@@ -35,7 +36,10 @@ def parse_ids(field: Field, role: str, grid: Grid) -> Numbered:
             numbers, own = indices_of(cells.chunk(0)), cells.chunk(0).dictionary
         else:
             numbers, own = number(cells.chunks, cells.type)
-        text = _as_text(own).cast(pa.large_string())
+        text = own
+        if pa.types.is_floating(own.type):
+            text = pa.array(["" if one != one else spelt(one) for one in own.to_pylist()])
+        text = text.cast(pa.large_string())
         text.validate(full=True)
     except ARROW_REFUSALS:
         raise InputError(
@@ -49,15 +53,6 @@ def parse_ids(field: Field, role: str, grid: Grid) -> Numbered:
         kept, firsts = np.unique(new, return_index=True)
         numbers, own = renumber(numbers, new), text if trim else own.take(firsts[kept >= 0])
     return Numbered(numbers if field.of_entry is None else numbers[field.of_entry], text, own)
-
-
-def _as_text(values: pa.Array) -> pa.Array:
-    if pa.types.is_floating(values.type):
-        # Whole numbers, which pandas stores as floats once a column has had a gap.
-        floats = values.to_pylist()
-        texts = ["" if one != one else str(int(one) if one % 1 == 0 else one) for one in floats]
-        return pa.array(texts, pa.string())
-    return values
 
 
 def numbers_or_text(field: Field, role: str) -> pa.ChunkedArray:

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError, quoted
+from fairseat.errors import InputError, counted, quoted
 from fairseat.ids.numbering import number
 from fairseat.tables.formats.arrow import decoded
-from fairseat.tables.grid import Block, Cells, Place, how_many
+from fairseat.tables.grid import Block, Cells, Place
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.users import in_doubt
 from fairseat.tables.layout import ID_ROLES, Interpretation, Wanted
@@ -35,9 +35,7 @@ def entries_of(interpretation: Interpretation, wanted: Wanted) -> Entries:
     ids = [at for role, at in columns.items() if role in ID_ROLES]
     ids += spread if shape == "choices" else []
     cells = interpretation.grid.load([*columns.values(), *spread, *interpretation.paired], ids)
-    # A matrix with a time in each row holds a form's responses too.
-    timed = shape == "matrix" and any(map(cell_kinds.dates, interpretation.grid.samples[:6]))
-    responses, last = timed or shape == "choices", None
+    responses, last = interpretation.has_responses, None
     if responses or interpretation.rivals:
         last = last_rows(_numbered(cells.columns[columns["user"]]))
         _require_same_people(interpretation, wanted, cells, last)
@@ -109,7 +107,7 @@ def _from_lists(interpretation: Interpretation, cells: Cells) -> Entries:
     if interpretation.by_order:
         fields["score"] = Field(pa.chunked_array([np.arange(len(rows)) - firsts[rows] + 1]), place)
     if len(empty := np.flatnonzero(lengths == 0)):
-        count, first = how_many(len(empty), "row"), cells.place(empty[0])
+        count, first = counted(len(empty), "row"), cells.place(empty[0])
         interpretation.warnings.append(f"{count} with an empty list, the first at {first}")
     return fields, place
 
@@ -130,7 +128,7 @@ def _from_spread(
         spread *= count
     filled = ~is_missing(stacked).reshape(len(spread), height).T
     if blanks := int((~filled).sum()):
-        interpretation.notes.append(f"skipped {how_many(blanks, 'empty cell')}")
+        interpretation.notes.append(f"skipped {counted(blanks, 'empty cell')}")
     if last is not None:
         interpretation.warnings += _drop_earlier_answers(
             cells.columns[at], last, filled, cells.place
@@ -208,7 +206,7 @@ def _drop_earlier_answers(
     return [
         f"user {quoted(users[row].as_py())} answers at {place(row)} and again at "
         f"{place(last[row])}. Each user's last row counts, which leaves out "
-        f"{how_many(len(earlier), 'row')}; if these are different people, give them different ids"
+        f"{counted(len(earlier), 'row')}; if these are different people, give them different ids"
         for row in earlier[:1]
     ]
 
@@ -223,7 +221,7 @@ def _drop_repeated_choices(choices: pa.ChunkedArray, filled: np.ndarray, place: 
     filled[rows, across] = False
     return [
         f"{quoted(choices[at * height + row].as_py())} is chosen twice at {place(row)}. The better "
-        f"rank counts, which leaves out {how_many(len(rows), 'choice')}"
+        f"rank counts, which leaves out {counted(len(rows), 'choice')}"
         for row, at in zip(rows[:1], across[:1], strict=True)
     ]
 

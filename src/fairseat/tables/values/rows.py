@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError, quoted
+from fairseat.errors import InputError, counted, quoted
 from fairseat.ids.numbering import close_gaps
-from fairseat.tables.grid import Grid, Place, how_many
+from fairseat.tables.grid import Grid, Place
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
 from fairseat.tables.values import parsing
+from fairseat.tables.values.other_columns import OtherColumns, other_columns
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.reshape import entries_of, is_missing, last_rows
 
@@ -29,6 +30,7 @@ class Rows:
     values: np.ndarray  # empty for a list of users
     place: Place
     time: pa.ChunkedArray | None = None
+    others: OtherColumns | None = None  # on request
 
     def __len__(self) -> int:
         return len(next(iter(self.ids.values())).numbers)
@@ -70,6 +72,8 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
     if role in ("group", "priority") and any(map(cell_kinds.dates, grid.samples)):
         # A form's responses, of which each user's last counts, as it does for the scores.
         rows.keep(last_rows(rows.ids["user"].numbers) == np.arange(len(rows)))
+    if wanted.options.other_columns and not wanted.quiet:
+        rows.others = other_columns(interpretation, wanted, rows.ids[wanted.ids[0]].text)
     return rows
 
 
@@ -97,7 +101,7 @@ def _skip(
     dropped = np.zeros(len(values), bool)
     for what, flags in skipped.items():
         if count := int((flags & ~dropped).sum()):
-            interpretation.notes.append(f"skipped {how_many(count, what)}")
+            interpretation.notes.append(f"skipped {counted(count, what)}")
             dropped |= flags
     if not (usable := usable | dropped).all():
         row = int(usable.argmin())
