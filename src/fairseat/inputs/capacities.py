@@ -23,6 +23,7 @@ from fairseat.tables.options import Options
 from fairseat.tables.read import as_table, read_rows
 from fairseat.tables.values.other_columns import OtherColumns
 from fairseat.tables.values.parsing import UNLIMITED_WORDS
+from fairseat.tables.values.rows import Rows
 
 
 class ArrowTable(Protocol):
@@ -92,8 +93,7 @@ class CapacitySource:
         if isinstance(given, str | os.PathLike):
             given = self._given = Opened(Path(given), parts_of(Path(given), wanted))
         if isinstance(given, Opened):
-            frame, place = as_table(rows := read_rows(given, wanted), CAPACITIES)
-            return _checked(frame, name_of(given.path), place, rows.others)
+            return capacities_from(read_rows(given, wanted), name_of(given.path))
         others = (
             OtherColumns(pd.DataFrame(index=services), source) if options.other_columns else None
         )
@@ -119,6 +119,11 @@ class CapacitySource:
             ids, others = own["service"].own[rows.ids["service"].numbers], rows.others
             given = pd.DataFrame({"service": ids, "capacity": rows.values})
         return _checked(given, source, lambda _: source, others)
+
+
+def capacities_from(rows: Rows, source: str) -> Capacities:
+    frame, place = as_table(rows, CAPACITIES)
+    return _checked(frame, source, place, rows.others)
 
 
 def _checked(

@@ -80,7 +80,10 @@ class Inputs(NamedTuple):
 
 def read_scores(path: Path, services: ServiceFinder = no_services, **options: Any) -> Scores:
     """The scores in a file. The options are those of `tables.options.Options`."""
-    rows = read_rows(path, Wanted.of(SCORES, Options(**options), services=services))
+    return scores_from(read_rows(path, Wanted.of(SCORES, Options(**options), services=services)))
+
+
+def scores_from(rows: Rows) -> Scores:
     text = {role: pd.Index(ids.text.to_pandas(), dtype=str) for role, ids in rows.ids.items()}
     return _ranked(rows, {role: Ids(own, own) for role, own in text.items()})
 
