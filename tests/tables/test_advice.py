@@ -35,6 +35,24 @@ COMMAND = [
     (workbook(ROWS, ROWS), "--sheet NAME", "Sheet2", "a x"),
     ({"c": workbook(*[[["x", 1], ["y", 1]]] * 2)}, "--sheet capacities=NAME", "Sheet1", "a x"),
     ('user,item,score\na,x,"1,200"\na,y,3\n', "--decimal ','", "", "a y"),
+    ("user,item,score\na,x,top\na,y,3\n", "--value top=NUMBER", "9", "a x"),
+    ("user,item,score\na,x,no way\na,y,3\n", '--value "no way=skip"', "", "a y"),
+    ("user,item,score\na,x,$(no)\na,y,3\n", "--value '$(no)=skip'", "", "a y"),
+    ("Name,1st choice,2nd choice\na,Any,y\n", "--value Any=skip", "", "a y"),
+    ("Name,x,y\na,gern,\nb,,gern\n", "--value gern=1", "", "a x b y"),
+    ("Name,x,y\na,busy,\nb,,busy\n", "--value busy=skip --value==1", "", "a y b x"),
+    ("Name,Rank [x],Rank [y],Rank [z]\na,0,0,1\n", "--value 0=skip", "", "a z"),
+    ("Name,Lieber,Sonst\na,y,x\n", "--column choices=2,3", "", "a y"),
+    ("Name,1st choice,Before\na,y,x\n", "--column choices=NAME,NAME", "Before 2", "a x"),
+    ("Name,A 1st choice,B 1st choice\na,y,x\nb,x,y\n", "--column choices=2", "", "a y b x"),
+    (
+        "user,item,bid\na,x,no\na,y,yes\n",
+        "--column score=3",
+        "",
+        "a y",
+        "--value=yes=1",
+        "--value=no=skip",
+    ),
     ("user,item,score\na,x,\na,y,3\n", "--skip-missing", "", "a y"),
     ("user,x,y\na,1,2\n", "--ranks", "", "a x"),
     ('Name,Clubs\na,"y, x"\nb,x\n', "--ranks", "", "a y b x"),
@@ -93,6 +111,7 @@ WORKFLOW = [
         "a x 4",
     ),
     ("a,x,1700000000,4\nb,y,1700000500,2\n", "read.columns.rating: NUMBER", "4", "a x 4"),
+    ("user,x,y,z\na,0,4,0\nb,0,0,2\n", "read.values: {0: skip}", "", "a y 4"),
     (ANN, "read.columns.rating: NUMBER", "4", "a x 5"),
     (
         "5,7,1,5\n2,7,2,3\n9,8,1,4\n",
@@ -109,7 +128,7 @@ WORKFLOW = [
 ]
 
 
-def follow_on_the_command_line(cli, files, option, blank, expected):
+def follow_on_the_command_line(cli, files, option, blank, expected, *more):
     files = {"s": LONG, "c": SEATS} | (files if isinstance(files, dict) else {"s": files})
     command = ["recommend", "s", "--capacities", "c", "--ledger", "l", "--top-n", 1, "--dry-run"]
     for table in files.keys() - {"s", "c"}:
@@ -118,7 +137,7 @@ def follow_on_the_command_line(cli, files, option, blank, expected):
     option = option.replace("…", "NAME_OR_NUMBER")
     suggested, blanks = re.compile(rf"{re.escape(option)}(?![\w+])"), iter(blank.split())
     assert suggested.search(cli(*command).err)
-    result = cli(*command, *shlex.split(BLANK.sub(lambda _: next(blanks), option)))
+    result = cli(*command, *shlex.split(BLANK.sub(lambda _: next(blanks), option)), *more)
     assert result.code == 0, result.err
     lists = [line.split(",")[:3:2] for line in result.out.splitlines()[1:]]
     assert " ".join(map(" ".join, lists)) == expected
@@ -137,7 +156,8 @@ def follow_in_the_workflow(caplog, content, key, blank, expected):
     columns = yaml.safe_load(
         BLANK.sub(blank, key).replace("read.columns.", "").replace("` `", "\n")
     )
-    assert "{} {} {:g}".format(*read(content, RATINGS, columns=columns)[0]) == expected
+    options = {"values": columns["read.values"]} if "values" in key else {"columns": columns}
+    assert "{} {} {:g}".format(*read(content, RATINGS, **options)[0]) == expected
     assert key not in warnings_in(caplog)
 
 

@@ -60,6 +60,7 @@ WHAT = {
     "choices": CHOICES,
     "choices in any order": dict(reversed(CHOICES.items())),
     "choices under any name": choices("Erstwunsch", "Zweitwunsch", "Drittwunsch"),
+    "choices in any language": choices("Vœu 1", "Vœu 2", "Vœu 3"),
     "choices beside others": choices(*(f"Your {at} club" for at in ("1st", "2nd", "3rd")))
     | {"1st choice of lunch": ["Soup"] * 3, "2nd choice of lunch": ["Rice"] * 3},
     "one cell": {"Put them in order": [";".join(order) + ";" for order in ORDERS]},
@@ -81,7 +82,7 @@ def test_any_people_with_any_wishes(tmp_path, caplog, who, what):
     columns, users = WHO[who]
     path = save(tmp_path / "form", csv(columns, WHAT[what]))
     assert wishes(path, SEATS) == dict(zip(users, ORDERS, strict=True))
-    assert not warnings_in(caplog)
+    assert bool(warnings_in(caplog)) == (what == "choices under any name")
 
 
 @pytest.mark.parametrize("what", WHAT)
@@ -326,7 +327,7 @@ def test_wishes_without_an_order_are_equal(tmp_path, content):
     ("content", "message"),
     [
         ("user,item,plays\na,Judo,17\nb,Film,5\n", "no column for score"),
-        ("Name,Judo,Film\na,Yes,No\nb,No,Yes\n", "line 2, under 'Judo': the score 'Yes'"),
+        ("Name,Judo,Film\na,Yes,Maybe\nb,No,Yes\n", "line 2, under 'Judo': the score 'Yes'"),
         ("user,item,rating\na,Judo,good\nb,Film,bad\n", "no column for score"),
         ("Age,Year,Judo,Film\n9,4,1,2\n9,4,2,1\n", "no column for user"),
     ],

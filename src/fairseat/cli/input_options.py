@@ -1,6 +1,9 @@
 """The arguments that name input tables and say how to read them. Nothing slow is imported here."""
 
+import csv
+import math
 from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +11,7 @@ from fairseat.tables.options import SHAPES
 
 # A role without a table before it belongs to the first table that has it.
 ROLES = {
-    "scores": ("user", "service", "score", "rank"),
+    "scores": ("user", "service", "score", "rank", "choices"),
     "capacities": ("service", "capacity"),
     "users": ("user",),
     "groups": ("user", "group"),
@@ -47,9 +50,18 @@ def add_reading_options(parser: ArgumentParser, *tables: str) -> None:
         metavar="[TABLE.]ROLE=NAME_OR_NUMBER",
         help="the column, counted from 1, for user, service, score, rank, capacity, group or "
         "priority; such as score=pred, capacities.service=2, or user=2+3 for an id of two columns; "
-        "may be repeated",
+        "choices=A,B names a form's choices, best first; may be repeated",
     )
     if "scores" in tables:
+        add(
+            "--value",
+            type=_value,
+            action="append",
+            default=[],
+            metavar="TEXT=NUMBER|skip",
+            help="what a cell of the scores means, such as maybe=1, 0=skip or "
+            '"No preference=skip"; may be repeated',
+        )
         add("--ranks", action="store_true", help="the scores are ranks, where 1 is best")
         add("--shape", choices=SHAPES, metavar="SHAPE", help=f"of the scores: {', '.join(SHAPES)}")
         add(
@@ -77,16 +89,27 @@ def add_reading_options(parser: ArgumentParser, *tables: str) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , (default: from the values)")
 
 
-def _column(given: tuple[str, ...], text: str) -> tuple[str, str, str | int]:
+def _column(given: tuple[str, ...], text: str) -> tuple[str, str, object]:
     key, _, column = text.partition("=")
     named, _, role = key.rpartition(".")
     tables = [table for table in given if role in ROLES[table] and named in ("", table)]
     if not tables or not column:
         raise ArgumentTypeError(
             f"{text!r} is not ROLE=NAME_OR_NUMBER, where ROLE is user, service, score, rank, "
-            "capacity, group, priority, or such as capacities.service or users.user"
+            "choices, capacity, group, priority, or such as capacities.service or users.user"
         )
-    return tables[0], role, int(column) if column.isdecimal() else column
+    # A name that holds a comma goes in double quotes, as in CSV.
+    names = next(csv.reader([column], skipinitialspace=True)) if role == "choices" else [column]
+    columns = [int(name) if name.isdecimal() else name for name in names]
+    return tables[0], role, columns if role == "choices" else columns[0]
+
+
+def _value(text: str) -> tuple[str, float | str]:
+    cell, equals, meaning = text.rpartition("=")
+    with suppress(ValueError):
+        if equals and (meaning == "skip" or math.isfinite(float(meaning))):
+            return cell, meaning if meaning == "skip" else float(meaning)
+    raise ArgumentTypeError(f"{text!r} is not TEXT=NUMBER or TEXT=skip")
 
 
 def _for_table(given: tuple[str, ...], text: str) -> tuple[str, str]:

@@ -31,6 +31,7 @@ def read_tables(arguments: Namespace, **more: Any) -> tuple[Scores, Capacities]:
         capacities,
         shape=arguments.shape,
         ranks=arguments.ranks,
+        values=dict(arguments.value),
         skip_missing=arguments.skip_missing,
         **options_for(arguments, "scores"),
         **more,

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from difflib import SequenceMatcher
 from functools import cached_property
 
 import numpy as np
@@ -21,14 +22,45 @@ UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
 
 def lookalike_warning(side: str, ids: pd.Index, known: int) -> str | None:
     """The first `known` of the users' or services' ids are not new."""
-    if not (pairs := _lookalikes(ids, known)):
+    if not (pairs := named_lookalikes(ids, known)):
         return None
-    named = ", ".join(_pair(ids[new], ids[old]) for new, old in pairs[:NAMED])
-    more = f", and {len(pairs) - NAMED:,} more" if len(pairs) > NAMED else ""
     return (
-        f"The new {side} {named}{more}. They count as different {side}s, each with a history of "
+        f"The new {side} {pairs}. They count as different {side}s, each with a history of "
         "its own. If they are the same, undo the round and correct the ids."
     )
+
+
+def named_lookalikes(ids: pd.Index, known: int = 0) -> str:
+    """Such as `'Ann' looks like 'ann'`. Empty if no id after the first `known` is like another."""
+    pairs = _lookalikes(ids, known)
+    named = ", ".join(_pair(ids[new], ids[old]) for new, old in pairs[:NAMED])
+    return named + f", and {len(pairs) - NAMED:,} more" * (len(pairs) > NAMED)
+
+
+def may_be_one_name(one: str, other: str) -> bool:
+    """`ann`, `A. Lee`, `Lee, Ann` and `Anne Lee` may all be Ann Lee, but `Ben Lee` is not."""
+    fewer, more = sorted(map(_name_parts, (one, other)), key=len)
+    if "".join(fewer) == "".join(more):
+        return True
+    for part in sorted(fewer, key=len, reverse=True):
+        alike = [own for own in more if _may_be_one_word(part, own)]
+        if not alike:
+            return False
+        more.remove(part if part in alike else alike[0])
+    return True
+
+
+def _name_parts(name: str) -> list[str]:
+    without_accents = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
+    return re.findall(r"[^\s.,'-]+", without_accents)
+
+
+def _may_be_one_word(one: str, other: str) -> bool:
+    """A word may be cut short or mistyped, but a number is exact."""
+    if re.search(r"\d", one + other):
+        return one == other
+    cut_short = one.startswith(other) or other.startswith(one)
+    return cut_short or SequenceMatcher(None, one, other).ratio() > 0.8
 
 
 class Lookalikes:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -42,16 +42,19 @@ class Capacities:
     services: pd.Index | None  # None where one number serves for all
     source: str
     others: OtherColumns | None = None  # by service, if read with `other_columns=True`
+    options: Options | None = None  # of a command, which can leave a text out of the scores
 
     def of(self, services: pd.Index) -> np.ndarray:
         if self.services is None:
             return np.full(len(services), self.seats[0])
         at = positions(self.services, services)
         if len(unknown := services[at < 0]):
+            skip = self.options and self.options.spell("scores", "values", (unknown[0], "skip"))
             raise InputError(
                 f"{self.source}: no capacity for service {name_some(unknown)}"
                 f"{spelling_hint(unknown, self.services)}. "
                 "Give 0 for a service that is closed, or inf for one without a limit"
+                + (f". If it only stands for no choice, say so with {skip}" if skip else "")
             )
         return self.seats[at]
 
@@ -93,7 +96,8 @@ class CapacitySource:
         if isinstance(given, str | os.PathLike):
             given = self._given = Opened(Path(given), parts_of(Path(given), wanted))
         if isinstance(given, Opened):
-            return capacities_from(read_rows(given, wanted), name_of(given.path))
+            found = capacities_from(read_rows(given, wanted), name_of(given.path))
+            return replace(found, options=options) if options.caller == "command" else found
         others = (
             OtherColumns(pd.DataFrame(index=services), source) if options.other_columns else None
         )

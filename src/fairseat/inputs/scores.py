@@ -18,11 +18,12 @@ from fairseat.ids.matching import positions
 from fairseat.ids.text import Ids, as_arrow, as_text
 from fairseat.inputs.capacities import CapacitySource
 from fairseat.inputs.ranking import rank, top
+from fairseat.tables.formats.detect import interpret_file
 from fairseat.tables.frames import frame_rows, has_just, is_table
 from fairseat.tables.grid import NoFit
 from fairseat.tables.layout import SCORES, USERS, ServiceFinder, Wanted, no_services
 from fairseat.tables.options import Options
-from fairseat.tables.read import read_rows
+from fairseat.tables.read import read_as, read_rows
 from fairseat.tables.values.other_columns import OtherColumns
 from fairseat.tables.values.rows import Rows
 
@@ -95,15 +96,21 @@ def rank_scores(given: Any, capacities: CapacitySource | None = None, **options:
     """
     services = capacities.services if capacities else no_services
     try:
-        if isinstance(given, str | os.PathLike):
-            return read_scores(Path(given), services, **{"caller": "python"} | options)
-        return _ranked(*frame_rows(given, SCORES, services=services, **options))
+        if not isinstance(given, str | os.PathLike):
+            return _ranked(*frame_rows(given, SCORES, services=services, **options))
+        options.setdefault("caller", "python")
+        wanted = Wanted.of(SCORES, Options(**options), services=services)
+        found = interpret_file(Path(given), wanted)
     except NoFit as error:
         if not (failure := capacities and capacities.failure):
             raise
         raise InputError(
             f"{error}. The capacities, which name the services, could not be read either: {failure}"
         ) from None
+    if capacities and capacities.failure and found.shape == "matrix":
+        # It may be a form whose services are numbers, so the capacities' error comes first.
+        capacities.read(pd.Index(list(found.spread.values()), dtype=str), quiet=True)
+    return scores_from(read_as(found, wanted))
 
 
 def _ranked(rows: Rows, ids: dict[str, Ids]) -> Scores:

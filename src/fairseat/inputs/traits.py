@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.errors import InputError, name_some, quoted
-from fairseat.ids.lookalikes import spelling_hint
+from fairseat.ids.lookalikes import named_lookalikes, spelling_hint
 from fairseat.ids.matching import positions
 from fairseat.ids.text import as_arrow, number_ids
 from fairseat.inputs.capacities import TableLike
@@ -49,6 +49,8 @@ def read_groups(
     numbers, names = number_ids(values.mask(values.eq("")), "group")
     groups = _by_user(pd.Categorical.from_codes(numbers, names.text), ids, source, "groups")
     warnings = _about_unknown(ids, users, source)
+    if alike := named_lookalikes(names.text):
+        warnings.append(f"In {source}, the group {alike}. They count as different groups.")
     if len(ids) and len(lacking := users[positions(groups.index, users) < 0]):
         warnings.append(
             f"{source} gives no group for user {name_some(lacking)}. Each counts by themselves."

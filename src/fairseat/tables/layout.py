@@ -1,19 +1,24 @@
 """What is wanted of a table, and what the reader has made of it."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairseat.errors import InputError, require_choice
+from fairseat.errors import InputError, quoted, require_choice
 from fairseat.tables.grid import Grid
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.options import SHAPES, Options
 
 ID_ROLES = ("user", "service")
+SKIP = -math.inf  # the meaning of a cell that is to be left out
+# YAML reads a bare yes, no, true or false as a truth value, also as a key.
+TRUTH_WORDS = {True: ("yes", "true"), False: ("no", "false")}
 # The services that have capacities. Texts from the scores help to tell which column has them.
 ServiceFinder: TypeAlias = Callable[[Collection[str]], frozenset[str]]
 
@@ -54,7 +59,9 @@ class Wanted:
     ) -> Self:
         """Checked, and with a column chosen as `rank` turned into a score that is a rank."""
         columns = dict(options.columns or {})
-        roles = layout.required + layout.optional + (("rank",) if layout == SCORES else ())
+        roles = (
+            layout.required + layout.optional + (("rank", "choices") if layout == SCORES else ())
+        )
         for role in columns:
             require_choice(f"role in a table of {layout.name}", role, roles)
         if "rank" in columns:
@@ -62,6 +69,14 @@ class Wanted:
                 raise InputError("choose a column for either the score or the rank, not for both")
             columns["score"] = columns.pop("rank")
             options = replace(options, ranks=True)
+        if "choices" in columns:
+            if columns.keys() - {"user", "choices"} or options.shape not in (None, "choices"):
+                raise InputError(
+                    "with columns of choices, only the user's column can be chosen too"
+                )
+            choices = enumerate(columns.pop("choices"), 1)
+            columns |= {f"choice {rank}": column for rank, column in choices}
+            options = replace(options, shape="choices")
         if options.shape is not None:
             require_choice("shape", options.shape, SHAPES)
         if layout != SCORES and (options.ranks or options.shape == "choices"):
@@ -76,6 +91,17 @@ class Wanted:
     def value(self) -> str | None:
         """The role that holds values."""
         return None if self.layout == USERS else self.layout.required[-1]
+
+    @cached_property
+    def meanings(self) -> dict[str, float]:
+        """The option `values`: for each text, in lower case, its number or SKIP."""
+        found = {}
+        for key, meaning in self.options.values.items():
+            if meaning != "skip" and (isinstance(meaning, str) or not math.isfinite(meaning)):
+                raise InputError(f"{quoted(key)} must mean a number or skip, not {quoted(meaning)}")
+            for text in TRUTH_WORDS[key] if isinstance(key, bool) else [str(key).strip().lower()]:
+                found[text] = SKIP if meaning == "skip" else float(meaning)
+        return found
 
     @property
     def chosen_names(self) -> list[str]:
@@ -141,6 +167,11 @@ class Interpretation:
         """Whether a table of wishes has neither scores nor an order."""
         scored = self.ranks or self.paired or self.columns.keys() - set(ID_ROLES)
         return not scored and (self.shape == "choices" or len(self.columns) == len(ID_ROLES))
+
+    @property
+    def has_values(self) -> bool:
+        """Whether any cells hold scores, ranks or the like."""
+        return not (self.by_order or self.all_equal)
 
     def name(self, role: str) -> str:
         """That of the role's column, if it has one."""

@@ -1,8 +1,12 @@
 """The options for reading a table, and how a message spells them. Nothing slow is imported."""
 
+import re
+import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
+
+from fairseat.errors import escaped
 
 SHAPES = ("rows", "matrix", "transposed", "choices", "lists")
 OWN_ROLES = ("capacity", "group", "priority")  # Each is in one table, which need not be named.
@@ -12,6 +16,8 @@ IN_PYTHON = {
     "ranks": "a table of user, service and rank",
     "skip_missing": "dropna() or drop_nulls()",
     "shape": "a table of user, service and score",
+    "values": "a table in which such cells are numbers, or are left out",
+    "choices": "columns named 'choice 1', 'choice 2' and so on",
 }
 
 
@@ -21,7 +27,9 @@ class Options:
 
     encoding: str | None = None
     decimal: str | None = None
-    columns: Mapping[str, str | int] = field(default_factory=dict)  # by role; numbers from 1
+    # By role, a name or a number from 1. For `choices`, a list of them.
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[Any, float | str] = field(default_factory=dict)  # by text: a number, or "skip"
     header: bool | None = None
     shape: str | None = None
     ranks: bool = False
@@ -31,19 +39,32 @@ class Options:
     reserved: Collection[str] = ()  # names of columns that get no role, unless they are chosen
     other_columns: bool = False  # whether to read the columns without a role too
 
-    def spell(self, table: str, option: str, value: object = True, role: str = "") -> str:
-        """An option as this caller would give it for this table."""
+    def spell(self, table: str, option: str, value: Any = True, role: str = "") -> str:
+        """An option as this caller would give it for this table.
+
+        The `value` of `values` is a text and its meaning, and that of `choices` is a list.
+        """
         if self.caller == "python":
-            if option == "columns":
-                return f"a column named {role!r}"
-            return IN_PYTHON.get(option, f"the {option} option of pandas, and pass the table")
+            usual = f"the {option} option of pandas, and pass the table"
+            return IN_PYTHON.get(role or option, f"a column named {role!r}" if role else usual)
         if self.caller == "workflow":
             key = ("" if table == "capacities" else "read.") + option + (role and f".{role}")
+            value = f"{{{value[0]!r}: {value[1]}}}" if option == "values" else value
             return f"`{key}: {str(value).lower() if isinstance(value, bool) else value}`"
+        if option == "values":
+            return _value_flag(escaped("{}={}".format(*value)))
         own = table == "scores" or role in OWN_ROLES or option in ("encoding", "decimal")
         if option == "columns":
+            value = ",".join(map(str, value)) if role == "choices" else value
             return f"--column {'' if own else f'{table}.'}{role}={value}"
         if option == "header":
             value = "yes" if value else "no"
         flag = f"--{option.replace('_', '-')}"
         return flag if value is True else f"{flag} {'' if own else f'{table}='}{value}"
+
+
+def _value_flag(argument: str) -> str:
+    """Ready for a shell. Double quotes work on Windows too, and `=` keeps -1 from being a flag."""
+    spaced = " " in argument and re.fullmatch(r"[\w =.,'()/-]*", argument)
+    quoted = f'"{argument}"' if spaced else shlex.quote(argument)
+    return f"--value{'=' if argument[0] in '-=' else ' '}{quoted}"

@@ -86,7 +86,7 @@ def _scores_from_ranks(rows: Rows) -> np.ndarray:
     if ranks[lowest] >= 1:
         return 1 / ranks
     zeros = np.bincount(users, ranks == 0)[users]
-    if ranks[lowest] == 0 and (zeros == 1).all():
+    if ranks[lowest] == 0 and zeros.all():
         return 1 / (ranks + 1)
     raise InputError(
         f"{rows.place(lowest)}: the rank is {ranks[lowest]:g}, but ranks count from 1, or for "

@@ -20,6 +20,8 @@ DATE = re.compile(
 EPOCH = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|1\.\d+[eE]\+?(09|9|12)")
 # How programs and people write that there is no value.
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "-")
+YES = {"1", "yes", "y", "true", "x", "ok", "ja", "oui", "sí", "si", "✓", "✔", "✅"}
+NO = {"0", "no", "n", "false", "nein", "nee", "nej", "non", "✗", "✘", "❌"}
 # Beyond this many columns, judging each one would take longer than reading its cells.
 WIDE = 2000
 
@@ -71,10 +73,24 @@ def times(cells: Sequence[str]) -> bool:
     return dates(cells) or mostly(EPOCH.fullmatch, cells)
 
 
+def addresses(cells: Sequence[str]) -> bool:
+    return mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, cells)
+
+
 def marks(cells: Sequence[str]) -> bool:
     """Numbers on a scale such as 1 to 5 or 0 to 10."""
     cells = filled(cells)
     return bool(cells) and all(re.fullmatch(r"-1(\.0)?|(\d|10)([.,]\d+)?", cell) for cell in cells)
+
+
+def as_tick(cell: str) -> str:
+    return re.sub(r"^([01])[.,]0+$", r"\1", cell.strip().lower())
+
+
+def ticks(cells: Sequence[str]) -> bool:
+    """Nothing but one mark, such as 1, `yes` or `OK`, and ways to say no."""
+    marks = set(map(as_tick, filled(cells))) - NO
+    return len(marks) <= 1 and not any(map(number, marks - {"1"}))
 
 
 def ordinals(cells: Sequence[str]) -> bool:

@@ -66,6 +66,13 @@ ROW_LABELS = re.compile(r"|unnamed: 0|__index_level_0__|index|\.\.\.1|#", re.IGN
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 CHOICE_WORDS = {"choice", "choices", "preference", "preferences", "pref", "wish", "option", "pick"}
 CHOICE_WORDS |= {"rank", "priority", "top", "rec", "recommendation", "backup", "alternative"}
+BEST = r"(the |your |my )?(first|1st|best|top|favou?rite|highest|most (prefer|want|like|interest))"
+# `1 = first choice`, `(1: best)`, `from 1 (best)` and `best = 1`, but not `Choice 1: favourite`.
+ONE_IS_BEST = re.compile(
+    rf"(?<![\w.-])1 ?(=|is|being|for|means|as) ?{BEST}|(\(|from )1 ?[:(-]? ?{BEST}"
+    rf"|\b{BEST}\w*( choice)? ?(=|is) ?1(?![\w-]|\.\d)",
+    re.IGNORECASE,
+)
 
 
 class Distance(IntEnum):
@@ -101,6 +108,8 @@ def distance(name: str, role: str) -> float:
     exact, parts = _groups(role).get(plain(name), Distance.NO_FIT), words(name)
     if role in ("user", "service"):
         return min(exact, _loose_id(parts, role))
+    if role in ("score", "rank") and ONE_IS_BEST.search(name):
+        return Distance.SURE if role == "rank" else Distance.NO_FIT
     if role == "score" and _is_prediction(parts):
         # Beside `predicted_score`, a plain `score` is the true one.
         return Distance.SUREST - 1 if "score" in parts else min(exact, Distance.SURE + 0.5)
@@ -190,11 +199,18 @@ def ordinal(name: str) -> int | None:
         for at, count in counts.items()
         if not parts[at].isdecimal() or set(parts[at + 1 : at + 2]) & {"st", "nd", "rd", "th"}
     ]
-    return (spelt or list(counts.values()))[-1] if counts else None
+    after_word = [counts[at] for at in counts if at and parts[at - 1] in CHOICE_WORDS]
+    return (spelt or after_word or list(counts.values()))[-1] if counts else None
+
+
+def question_of(name: str) -> tuple[str, ...]:
+    """A header without its count."""
+    counting = {*ORDINALS.split(), "st", "nd", "rd", "th"}
+    return tuple(word for word in words(name) if not word.isdecimal() and word not in counting)
 
 
 def asks_for_order(question: str) -> bool:
-    return bool({"rank", "ranking", "order"} & set(words(question)))
+    return bool({"rank", "ranking", "order"} & set(words(question)) or ONE_IS_BEST.search(question))
 
 
 def is_choice(name: str) -> bool:
@@ -202,4 +218,5 @@ def is_choice(name: str) -> bool:
     spelt = parts & {*ORDINALS.split(), "st", "nd", "rd", "th"}
     alone = bool(spelt) and all(part in spelt or part.isdecimal() for part in parts)
     why = parts & {"why", "reason", "reasons", "explain", "comment", "comments", "score"}
-    return ordinal(name) is not None and not why and (alone or bool(parts & CHOICE_WORDS))
+    counted = ordinal(name) is not None and not (why or ONE_IS_BEST.search(name))
+    return counted and (alone or bool(parts & CHOICE_WORDS))

@@ -171,45 +171,68 @@ def _judge(head: list[list[str]], sheet: Sheet, wanted: Wanted) -> tuple[bool, b
         return False, True
     row, rows = head[0], [row for row in head[1:] if any(row)]
     below = [[one[at] if at < len(one) else "" for one in rows] for at in range(len(row))]
-    numbers = [str(at + 1) for at in range(len(row))]
-    by_name = any(one not in numbers for one in wanted.chosen_names)
-    by_name |= not set(map(plain, wanted.options.reserved)).isdisjoint(map(plain, row))
-    if by_name or sheet.row_names or wanted.options.shape in ("matrix", "transposed"):
+    if sheet.row_names or _options_need_header(row, wanted):
         return True, True
     if column_names.made_up(row):
         return _judge_made_up(row, below, wanted)
     if wanted.layout == USERS:
-        if wanted.count_known(row):
-            return False, distance(row[0], "user") > Distance.SURE
-        header = sum(map(any, below)) > 1 and any(map(wanted.count_known, below))
-        return header, not header or not row[0]
+        return _judge_users(row, below, wanted)
     if wanted.count_known(row[:1]):
         return False, True
     if wanted.layout == GROUPS and not wanted.count_known(row) and wanted.count_known(below[0]):
         return True, _names_exactly(row[0], "user")
-    if len({cell for cell in row if column_names.is_choice(cell)}) > 1:
-        return True, True
-    # Words above times, or above several columns of numbers such as the last.
-    over = [at for at, cells in enumerate(below) if cell_kinds.mostly(cell_kinds.measure, cells)]
-    over = [at for at in over if not (cell_kinds.missing(row[at]) or cell_kinds.measure(row[at]))]
-    if any(cell_kinds.dates(below[at]) for at in over) or (len(over) > 2 and len(row) - 1 in over):
+    if len(set(filter(column_names.is_choice, row))) > 1 or _heads_measures(row, below):
         return True, True
     if any(map(cell_kinds.number, row)):
         return _judge_numbers(row, below, wanted) if len(wanted.ids) > 1 else (False, True)
+    return _judge_words(row, below, wanted)
+
+
+def _options_need_header(row: list[str], wanted: Wanted) -> bool:
+    by_name = set(wanted.chosen_names) - {str(at + 1) for at in range(len(row))}
+    reserved = set(map(plain, wanted.options.reserved)) & set(map(plain, row))
+    return bool(by_name or reserved) or wanted.options.shape in ("matrix", "transposed")
+
+
+def _judge_users(row: list[str], below: list[list[str]], wanted: Wanted) -> tuple[bool, bool]:
+    """A line that names someone with scores is a user."""
+    if wanted.count_known(row):
+        return False, distance(row[0], "user") > Distance.SURE
+    header = sum(map(any, below)) > 1 and any(map(wanted.count_known, below))
+    return header, not header or not row[0]
+
+
+def _heads_measures(row: list[str], below: list[list[str]]) -> bool:
+    """Words above times, or above several columns of numbers such as the last."""
+    over = [at for at, cells in enumerate(below) if cell_kinds.mostly(cell_kinds.measure, cells)]
+    over = [at for at in over if not (cell_kinds.missing(row[at]) or cell_kinds.measure(row[at]))]
+    return any(cell_kinds.dates(below[at]) for at in over) or (
+        len(over) > 2 and len(row) - 1 in over
+    )
+
+
+def _judge_words(row: list[str], below: list[list[str]], wanted: Wanted) -> tuple[bool, bool]:
     if any(cell and cell in cells for cell, cells in zip(row, below, strict=True)):
         return False, True
     # A word above the last column of numbers, which in data would be the value.
     over_numbers = [row[at] for at, cells in enumerate(below) if cell_kinds.numbers(cells)]
-    if over_numbers and not cell_kinds.missing(over_numbers[-1]):
+    if (over_numbers and not cell_kinds.missing(over_numbers[-1])) or _names_roles(row, below):
         return True, True
-    named = [cell for cell in row if any(_names_exactly(cell, role) for role in column_names.NAMES)]
-    empty = not any(map(any, below))
-    named += filter(column_names.is_choice, row)
-    if (row[0] in named or len(named) > 1 or empty) and not cell_kinds.missing(row[-1]):
+    # A form has its services below the header, and a grid of ticks has them in it.
+    cells = [cell for column in below for cell in column]
+    services = wanted.services([*cells, *row])
+    in_row, in_cells = len(services.intersection(row)), not services.isdisjoint(cells)
+    if in_row > 1 and not in_cells:
         return True, True
-    services = wanted.services(cells := [cell for column in below for cell in column])
-    header = services.isdisjoint(row) and not services.isdisjoint(cells)
+    header = in_cells and not in_row
     return header, not header
+
+
+def _names_roles(row: list[str], below: list[list[str]]) -> bool:
+    named = [cell for cell in row if any(_names_exactly(cell, role) for role in column_names.NAMES)]
+    named += filter(column_names.is_choice, row)
+    alone = not any(map(any, below))
+    return (row[0] in named or len(named) > 1 or alone) and not cell_kinds.missing(row[-1])
 
 
 def _names_exactly(cell: str, role: str) -> bool:

@@ -29,45 +29,78 @@ FEW = 20  # columns, which speak for all of a matrix
 def as_matrix(
     grid: Grid, wanted: Wanted, judged: list[int], services: Services
 ) -> Interpretation | None:
+    """Find which way round it is, the rows' ids and the columns' ids; then see if that is sure."""
     said, chosen = wanted.options.shape, chosen_columns(grid, wanted)
-    if not said and (not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids)):
+    if not (shape := said or _likely_shape(grid, wanted, chosen, services)):
         return None
-    turned = said == "transposed" or (not said and _has_services_in_rows(grid, chosen, services))
-    headed = {
-        at: one for at, one in services.headed.items() if not (turned or at in chosen.values())
-    }
-    if not (said or turned) and services.holding and len(headed) < 2:
-        return None
-    role, shape = ("service", "transposed") if turned else ("user", "matrix")
-    found = Interpretation(grid, shape, {})
+    found, role = Interpretation(grid, shape, {}), "service" if shape == "transposed" else "user"
+    headed = _headed(services, chosen) if shape == "matrix" else {}
     ids = chosen[role] if role in chosen else _id_column(found, wanted, role, judged, headed)
-    asides = {ids, *(at for at in judged if not _is_in_body(grid, at, role))}
-    body = [at for at in range(len(grid.columns)) if at not in asides]
+    found.columns = {role: ids}
+    body = _body(found, judged, headed)
     if headed:
-        question, labels = _with_capacities(found, headed, body, services.names)
+        question, found.spread = _with_capacities(found, headed, body, services.names)
     else:
-        question, labels = _without_question(
-            {at: grid.names[at] or str(count) for count, at in enumerate(body, 1)}
-        )
-    sure = said or headed or (turned and ids in services.holding)
-    if not (labels and (sure or _is_evident(grid, wanted, ids, list(labels), role, judged))):
+        question, found.spread = _without_question(grid, body)
+    sure = said or headed or (role == "service" and ids in services.holding)
+    if not (found.spread and (sure or _is_evident(found, wanted, judged))):
         return None
     if not (sure or chosen or says_whose(grid.columns[ids], role)):
         found.warnings.append(
             f"took this for a matrix with a row for each {role}. If it is not, say what it is, as "
-            f"in {wanted.how('shape', 'matrix' if turned else 'transposed')}"
+            f"in {wanted.how('shape', 'transposed' if role == 'user' else 'matrix')}"
         )
-    found.warnings += [
-        f"left out {grid.label(at)}, which holds words where the matrix has numbers"
-        for at in range(min(labels), max(labels))
-        if at not in labels and at != ids and cell_kinds.words(grid.samples[at])
-        if not headed or grid.names[at] in services.names
-    ]
-    spelt = any(cell_kinds.ordinals(grid.samples[at]) for at in judged if at in labels)
-    asked = wanted.options.ranks or column_names.asks_for_order(question)
-    found.columns, found.spread = {role: ids}, labels
-    found.ranks = wanted.layout == SCORES and (asked or spelt)
+    found.warnings += _about_words(found, judged, services.names if headed else None)
+    found.ranks = wanted.layout == SCORES and _holds_ranks(found, wanted, judged, question)
     return found
+
+
+def _likely_shape(
+    grid: Grid, wanted: Wanted, chosen: dict[str, int], services: Services
+) -> str | None:
+    """None if the caller's choices, or a column of services, rule a matrix out."""
+    if not grid.named or len(chosen) > 1 or chosen.keys() - set(wanted.ids):
+        return None
+    if _has_services_in_rows(grid, chosen, services):
+        return "transposed"
+    return None if services.holding and len(_headed(services, chosen)) < 2 else "matrix"
+
+
+def _headed(services: Services, chosen: dict[str, int]) -> Headed:
+    return {at: one for at, one in services.headed.items() if at not in chosen.values()}
+
+
+def _body(found: Interpretation, judged: list[int], headed: Headed) -> list[int]:
+    """The columns that may hold the matrix's values: numbers, or else ticks."""
+    grid, ((role, ids),) = found.grid, found.columns.items()
+    asides = {ids, *(at for at in judged if _is_aside(grid, at, role))}
+    worded = {at for at in set(judged) - asides if not cell_kinds.values(grid.samples[at])}
+    body = [at for at in range(len(grid.columns)) if at not in asides]
+    marks = {cell.lower() for at in worded & headed.keys() for cell in grid.samples[at]}
+    if not any(cell_kinds.filled(grid.samples[at]) for at in body if at not in worded):
+        marks |= cell_kinds.YES | cell_kinds.NO
+    ticked = {
+        at for at in worded if {*map(str.lower, cell_kinds.filled(grid.samples[at]))} <= marks
+    }
+    return [at for at in body if at not in worded or at in ticked]
+
+
+def _about_words(
+    found: Interpretation, judged: list[int], services: frozenset[str] | None
+) -> list[str]:
+    """The columns of words that are named for a service, or else lie amid the matrix."""
+    grid, first, last = found.grid, min(found.spread), max(found.spread)
+    return [
+        f"left out {grid.label(at)}, which holds words where the matrix has numbers"
+        for at in sorted(set(judged) - found.used)
+        if (grid.names[at] in services if services else first < at < last)
+        and cell_kinds.words(grid.samples[at])
+    ]
+
+
+def _holds_ranks(found: Interpretation, wanted: Wanted, judged: list[int], question: str) -> bool:
+    spelt = any(cell_kinds.ordinals(found.grid.samples[at]) for at in judged if at in found.spread)
+    return wanted.options.ranks or column_names.asks_for_order(question) or spelt
 
 
 def _with_capacities(
@@ -78,30 +111,48 @@ def _with_capacities(
     if not cell_kinds.distinct([service for _, service in headed.values()]):
         questions = [next(filter(column_names.asks_for_order, questions), questions[0])]
     labels = {at: service for at, (question, service) in headed.items() if question in questions}
-    first, last, alike = min(labels), max(labels), {}
-    scale = [one for at in list(labels)[:FEW] for one in cell_kinds.floats(grid.samples[at])] or [0]
-    low, high = min(scale), max(scale)
+    unknown = []
     for at in (at for at in body if at not in headed and any(grid.samples[at])):
         name, parts = grid.names[at], dict(divisions(grid.names[at]))
         if asked := [parts[question] for question in questions if question and question in parts]:
             labels[at] = asked[0]
         elif not (any(questions) or parts.keys() & services or fits(name, "group", "priority")):
-            alike[at] = any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
+            unknown.append(at)
+    if unknown:
+        labels |= _lacking_capacities(found, labels, unknown, services)
+    return " ".join(questions), dict(sorted(labels.items()))
+
+
+def _lacking_capacities(
+    found: Interpretation, labels: dict[int, str], unknown: list[int], services: frozenset[str]
+) -> dict[int, str]:
+    """Those of the `unknown` columns that must be services. Their neighbours get a warning."""
+    grid, first, last = found.grid, min(labels), max(labels)
+    scale = [one for at in list(labels)[:FEW] for one in cell_kinds.floats(grid.samples[at])] or [0]
+    low, high = min(scale), max(scale)
+    alike = {
+        at
+        for at in unknown
+        if not cell_kinds.values(grid.samples[at])  # ticks, as the services have
+        or any(low <= value <= high for value in cell_kinds.floats(grid.samples[at]))
+    }
     blanks = sum(map(grid.is_blank, range(len(grid.columns))))
-    bare = len(labels) + sum(alike.values()) + 1 == len(grid.columns) - blanks
-    unmet = [name.casefold() for name in services - set(labels.values())] if alike else []
-    for at in alike:
+    nothing_else = 1 + len(labels) + len(alike) + blanks == len(grid.columns)
+    unmet = [name.casefold() for name in services - set(labels.values())]
+    lacking = {}
+    for at in unknown:
+        name, between = grid.names[at], first < at < last
         if (
-            (bare and alike[at])
-            or first < at < last
-            or get_close_matches(grid.names[at].casefold(), unmet, 1, 0.8)
+            between
+            or (nothing_else and at in alike)
+            or get_close_matches(name.casefold(), unmet, 1, 0.8)
         ):
-            labels[at] = grid.names[at]
-        elif at == last + 1 or (at == first - 1 and alike[at]):
+            lacking[at] = name
+        elif at == last + 1 or (at == first - 1 and at in alike):
             found.warnings.append(
                 f"left out {grid.label(at)}, which has no capacity. If it is a service, give it one"
             )
-    return " ".join(questions), dict(sorted(labels.items()))
+    return lacking
 
 
 def _has_services_in_rows(grid: Grid, chosen: dict[str, int], services: Services) -> bool:
@@ -150,17 +201,15 @@ def _describes_row(column: Column, role: str, at_end: bool = False) -> bool:
     return says_whose(column, role) and (sure or (at_end and cell_kinds.distinct(column.sample)))
 
 
-def _is_in_body(grid: Grid, at: int, role: str) -> bool:
+def _is_aside(grid: Grid, at: int, role: str) -> bool:
     column = grid.columns[at]
-    if column.listed or is_time(column) or _describes_row(column, role):
-        return False
-    return cell_kinds.values(column.sample) and not (
-        grid.named and ROW_LABELS.fullmatch(column.name)
-    )
+    labels_rows = grid.named and ROW_LABELS.fullmatch(column.name)
+    return bool(column.listed or labels_rows or is_time(column) or _describes_row(column, role))
 
 
-def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:
+def _without_question(grid: Grid, body: list[int]) -> tuple[str, dict[int, str]]:
     """Of `Year, Rank these [Yoga], Rank these [Chess]`, the question, and Yoga and Chess."""
+    titles = {at: grid.names[at] or str(count) for count, at in enumerate(body, 1)}
     for pattern in QUESTIONS:
         matches = zip(titles, map(re.compile(pattern).fullmatch, titles.values()), strict=True)
         found = {at: match for at, match in matches if match}
@@ -170,11 +219,10 @@ def _without_question(titles: dict[int, str]) -> tuple[str, dict[int, str]]:
     return "", titles
 
 
-def _is_evident(
-    grid: Grid, wanted: Wanted, ids: int, spread: list[int], role: str, judged: list[int]
-) -> bool:
+def _is_evident(found: Interpretation, wanted: Wanted, judged: list[int]) -> bool:
     """One row for each id, and several columns of like numbers, whose names are no roles."""
-    corner, columns = grid.columns[ids], [grid.columns[at] for at in spread]
+    grid, ((role, ids),) = found.grid, found.columns.items()
+    corner, columns = grid.columns[ids], [grid.columns[at] for at in found.spread]
     if len(columns) < 2 or any(cell_kinds.times(column.sample) for column in columns[:FEW]):
         return False
     if column_names.made_up(grid.names):
@@ -184,7 +232,8 @@ def _is_evident(
         return values and bool(ROW_LABELS.fullmatch(corner.name))
     if "\\" in corner.name or all(cell_kinds.number(column.name) for column in columns):
         return True
-    others = [grid.columns[at] for at in judged if at != ids]
+    names = dict(enumerate(grid.names)) | found.spread  # without the question that they share
+    others = [grid.columns[at]._replace(name=names[at]) for at in judged if at != ids]
     telling = sum(_suggests_rows(column, wanted, role, len(columns)) for column in others)
     # Among many services, one in ten may be called like a role.
     if len(columns) < 10 * telling or not _on_one_scale(columns):

@@ -1,6 +1,7 @@
 """What shape a grid has: a row for each entry, lists, a form of choices, or a matrix."""
 
 import re
+from dataclasses import replace
 
 from fairseat.errors import InputError
 from fairseat.tables.grid import Grid, NoFit
@@ -16,7 +17,7 @@ from fairseat.tables.inference.roles import none_for, without_reserved
 from fairseat.tables.inference.services import Services, services_in
 from fairseat.tables.inference.users import settle_user
 from fairseat.tables.inference.wishes import as_wishes
-from fairseat.tables.layout import SCORES, Interpretation, Wanted
+from fairseat.tables.layout import SCORES, SKIP, Interpretation, Wanted
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:-?\d++(?:[.,]\d++)?+(?:e[-+]?\d++)?+|nan?|null|)\0)*+", re.I)
 ZEROS = str.maketrans("123456789", "0" * 9)
@@ -27,9 +28,24 @@ def interpret(grid: Grid, wanted: Wanted) -> Interpretation:
     if not (grid.named or any(map(any, grid.samples))):
         raise NoFit(f"{grid.where} is empty")
     grid = with_header_joined(grid, wanted)
-    found = _find_shape(*with_ids_joined(without_reserved(grid, wanted), wanted))
+    joined, wanted = with_ids_joined(without_reserved(grid, wanted), wanted)
+    found = _find_shape(_as_meant(joined, wanted), wanted)
     found.as_given = grid
     return found
+
+
+def _as_meant(grid: Grid, wanted: Wanted) -> Grid:
+    """Columns are judged as if the words that the caller has explained were numbers, or empty."""
+    meant = {
+        text: "" if meaning == SKIP else f"{meaning:g}"
+        for text, meaning in wanted.meanings.items()
+        if text and not cell_kinds.number(text)
+    }
+    columns = (
+        column._replace(sample=[meant.get(cell.lower(), cell) for cell in column.sample])
+        for column in grid.columns
+    )
+    return replace(grid, columns=list(columns)) if meant else grid
 
 
 def _find_shape(grid: Grid, wanted: Wanted) -> Interpretation:
@@ -39,12 +55,7 @@ def _find_shape(grid: Grid, wanted: Wanted) -> Interpretation:
     nameless = not grid.named or column_names.made_up(grid.names)
     flat = [at for at in judged if not (grid.columns[at].listed or grid.columns[at].nested)]
     if said and said != "rows" and two_ids:
-        services = services_in(grid, wanted, flat)
-        bare = services.piece and not any(fits(name, "score") for name in grid.names)
-        finders = {"lists": as_choices if bare else _as_lists, "choices": as_choices}
-        if found := finders.get(said, as_matrix)(grid, wanted, judged, services):
-            return found
-        raise NoFit(f"{grid.where} does not have the shape {said!r}: found no columns for it")
+        return _as_said(grid, wanted, judged, services_in(grid, wanted, flat))
     rows, ambiguity = Interpretation(grid, "rows", {}), None
     try:
         rows = rows if nameless else roles_by_name(grid, wanted, flat)
@@ -59,12 +70,37 @@ def _find_shape(grid: Grid, wanted: Wanted) -> Interpretation:
     for find in others[-1:] if said else [_as_lists, *others]:
         if found := find(grid, wanted, judged, services):
             same = (found.shape, found.columns) == (rows.shape, rows.columns)
-            return rows if same and found.grid is grid and complete else found
+            found = rows if same and found.grid is grid and complete else found
+            return _with_warnings_of_unused(found, wanted, services)
     if complete:
         return rows
     if nameless and len(flat) == len(judged):
         return roles_by_position(grid, wanted)
     raise ambiguity or none_for(grid, wanted, rows.columns)
+
+
+def _as_said(grid: Grid, wanted: Wanted, judged: list[int], services: Services) -> Interpretation:
+    said = wanted.options.shape or ""
+    bare = services.piece and not any(fits(name, "score") for name in grid.names)
+    finders = {"lists": as_choices if bare else _as_lists, "choices": as_choices}
+    if found := finders.get(said, as_matrix)(grid, wanted, judged, services):
+        return _with_warnings_of_unused(found, wanted, services)
+    raise NoFit(f"{grid.where} does not have the shape {said!r}: found no columns for it")
+
+
+def _with_warnings_of_unused(
+    found: Interpretation, wanted: Wanted, services: Services
+) -> Interpretation:
+    """Of each column that names services, unless the caller has said which columns do."""
+    if not wanted.options.columns.keys() & {"service", "choice 1"}:
+        found.warnings += [
+            f"left out {found.grid.label(at)}, which seems to name services. If it is a choice, "
+            "name all the choices, best first, with "
+            f"{wanted.how_to_choose('choices', ['NAME', 'NAME'])}"
+            for at in services.naming
+            if at not in (*found.used, *found.rivals)
+        ]
+    return found
 
 
 def _worth_judging(grid: Grid) -> list[int]:

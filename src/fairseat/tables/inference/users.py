@@ -48,6 +48,11 @@ def settle_user(found: Interpretation, wanted: Wanted, among: list[int], form: b
                 f"wrong, say so with {wanted.how_to_choose('user', grid.number(at))}"
             )
             break
+    if found.shape != "rows" and plain(grid.names[user]).endswith("name"):
+        # `Name` may be only the surname, beside `Vorname`.
+        found.rivals += [
+            at for at in varied if at not in near and plain(grid.names[at]).endswith("name")
+        ]
     return True
 
 
@@ -85,7 +90,7 @@ def in_doubt(grid: Grid, wanted: Wanted, one: int, other: int, why: str) -> Inpu
 def _loose_distance(column: Column) -> float | None:
     """For addresses and names under any other header, such as `Child's name`."""
     parts = words(column.name)
-    if cell_kinds.mostly(re.compile(r"\S+@\S+\.\w+").fullmatch, column.sample):
+    if cell_kinds.addresses(column.sample):
         return ADDRESS
     if {"name", "surname", "child"} & set(parts) and cell_kinds.words(column.sample):
         return SOMEBODY - any(fits(part, "user") for part in parts)

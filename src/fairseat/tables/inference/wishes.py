@@ -1,5 +1,6 @@
 """Tables with one column of services, which only the capacities may have shown to be such."""
 
+from fairseat.errors import name_some
 from fairseat.tables.grid import Column, Grid
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.by_name import roles_by_name
@@ -13,6 +14,8 @@ from fairseat.tables.inference.roles import chosen_columns, is_time, none_for, s
 from fairseat.tables.inference.services import Services
 from fairseat.tables.inference.users import settle_user
 from fairseat.tables.layout import SCORES, Interpretation, Wanted
+
+FEW_WORDS = 7  # as many as a scale from yes to no may have
 
 
 def as_wishes(
@@ -44,9 +47,30 @@ def as_wishes(
     if any(_may_be_scores(one, once) for one in rest):
         raise none_for(grid, wanted, wanted.ids)
     found.ranks = False
+    found.warnings += [
+        f"took all wishes for equal, and left out {grid.label(at)}, which holds "
+        f"{name_some(sorted(set(cell_kinds.filled(grid.samples[at]))))}. If it says how much a "
+        f"service is wanted, use {wanted.how_to_choose('score', at + 1)}"
+        for at in others
+        if at not in (found.columns["user"], *services.naming) and _may_be_answers(found, at)
+    ]
     if responses and not wanted.options.shape:
         found.shape, found.spread = "choices", {found.columns.pop("service"): "1"}
     return found
+
+
+def _may_be_answers(found: Interpretation, at: int) -> bool:
+    """A few repeated words, such as yes, maybe and conflict, which are no id's other name."""
+    column, cells = found.grid.columns[at], cell_kinds.filled(found.grid.samples[at])
+    if says_whose(column, "user") or is_time(column) or fits(column.name, "group"):
+        return False
+    is_name = len(set(cells)) > 1 and any(
+        cell_kinds.determines(ids, column.sample) and cell_kinds.determines(column.sample, ids)
+        for ids in (found.grid.samples[own] for own in found.columns.values())
+    )
+    few = len(set(cells)) <= FEW_WORDS and not (is_name or cell_kinds.distinct(cells))
+    answers = {*map(str.lower, cells)} & {"yes", "no"}
+    return cell_kinds.words(cells) and bool(few or answers)
 
 
 def _may_be_scores(column: Column, in_form: bool) -> bool:

@@ -10,7 +10,7 @@ from fairseat.errors import InputError, counted, quoted, shortened
 from fairseat.tables.grid import SAMPLE_ROWS
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.column_names import Distance, distance, fits, plain
-from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
+from fairseat.tables.layout import RATINGS, SCORES, SKIP, Interpretation, Wanted
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.rows import Rows
 
@@ -25,12 +25,14 @@ def check_content(rows: Rows, interpretation: Interpretation, wanted: Wanted) ->
     for role, ids in rows.ids.items():
         yield from _about_ids(rows, role, ids, interpretation.grid.in_memory)
     where = interpretation.grid.where
-    if interpretation.shape in ("matrix", "transposed"):
+    if in_grid := interpretation.shape in ("matrix", "transposed"):
         (role,) = interpretation.columns
         if (last := rows.ids[role].text[-1].as_py()).lower() in SUMMARY_ROWS:
             yield f"{where}: took the row {quoted(last)} for a {role}. If it is none, delete it"
-        if interpretation.ranks and rows.values.min() == 0:
-            yield f"{where}: took 0 for the best rank. If it means not ranked, leave it empty"
+    zeros = np.count_nonzero(rows.values == 0) if interpretation.ranks else 0
+    if zeros and (in_grid or zeros > len(rows.ids["user"].text)):
+        how = wanted.how("values", (0, "skip"))
+        yield f"{where}: took 0 for the best rank. If it means not ranked, say so with {how}"
     if wanted.layout == RATINGS:
         yield from (f"{where}: {one}" for one in _about_ratings(rows, interpretation, wanted))
     elif wanted.layout == SCORES and not interpretation.ranks:
@@ -89,7 +91,8 @@ def _about_ratings(rows: Rows, interpretation: Interpretation, wanted: Wanted) -
             f"{where} holds no ratings: values such as {values[0]:.0f} are times. {advice}"
         )
     if interpretation.spread and (values == 0).mean() > 0.5:
-        yield "most cells are 0, and count as ratings. If 0 means not rated, leave them empty"
+        how = wanted.how("values", (0, "skip"))
+        yield f"most cells are 0, and count as ratings. If 0 means not rated, say so with {how}"
     services = rows.ids["service"]
     if len(values) >= len(services.text) + 30:  # With fewer repeats, it could be chance.
         last = np.zeros(len(services.text))
@@ -101,7 +104,7 @@ def _about_ratings(rows: Rows, interpretation: Interpretation, wanted: Wanted) -
 def _about_scores(rows: Rows, interpretation: Interpretation, wanted: Wanted) -> Iterator[str]:
     grid, values, chosen = interpretation.grid, rows.values, "score" in wanted.options.columns
     at, name = interpretation.columns.get("score"), interpretation.name("score")
-    if (fits(name, "rank") or not chosen) and _run_from_one(rows, name):
+    if (fits(name, "rank") or not chosen) and not _are_words(wanted) and _run_from_one(rows, name):
         how = wanted.how("ranks") if at is None else wanted.how_to_choose("rank", at + 1)
         first = int(values.min())
         if not chosen and at is not None and "pref" in plain(name):
@@ -131,6 +134,11 @@ def _about_scores(rows: Rows, interpretation: Interpretation, wanted: Wanted) ->
             f"the score {lowest:g} at {rows.place(int(values.argmin()))} counts as a candidate's. "
             "If it rules the service out, write -inf"
         )
+
+
+def _are_words(wanted: Wanted) -> bool:
+    """Whether the caller has given scores to words, and so knows that they are scores."""
+    return any(meaning != SKIP for meaning in wanted.meanings.values())
 
 
 def _run_from_one(rows: Rows, name: str) -> bool:

@@ -10,12 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairseat.errors import InputError, counted, quoted
+from fairseat.ids.lookalikes import may_be_one_name
 from fairseat.ids.numbering import number
 from fairseat.tables.formats.arrow import decoded
 from fairseat.tables.grid import Block, Cells, Place
 from fairseat.tables.inference import cell_kinds
 from fairseat.tables.inference.users import in_doubt
 from fairseat.tables.layout import ID_ROLES, Interpretation, Wanted
+from fairseat.tables.values.meanings import index_among, skipped_services
 
 
 class Field(NamedTuple):
@@ -60,14 +62,19 @@ def _require_same_people(
     grid, user, rivals = interpretation.grid, interpretation.columns["user"], interpretation.rivals
     if not rivals or (last == np.arange(len(last))).all():
         return
+    # Where there are names, they decide: one person may have two addresses.
+    texts = [at for at in rivals if cell_kinds.words(grid.samples[at])]
+    rivals = [at for at in texts if not cell_kinds.addresses(grid.samples[at])] or rivals
     loaded = grid.load(rivals, ()).columns
     for at in rivals:
         people = _numbered(pc.utf8_lower(loaded[at].cast(pa.string())))
         for row in np.flatnonzero((people != people[last]) & (people >= 0) & (people[last] >= 0)):
-            one, other = (quoted(loaded[at][own]) for own in (row, last[row]))
+            one, other = (str(loaded[at][own]) for own in (row, last[row]))
+            if "@" not in one and may_be_one_name(one, other):
+                continue
             why = (
                 f"could each be the user, but give different people: at {cells.place(last[row])}, "
-                f"{quoted(cells.columns[user][row])} is {other}, and earlier {one}"
+                f"{quoted(cells.columns[user][row])} is {quoted(other)}, and earlier {quoted(one)}"
             )
             raise in_doubt(grid, wanted, user, at, why)
 
@@ -126,7 +133,10 @@ def _from_spread(
         in_order = interpretation.ranks and len(spread) == 1
         names = [str(at + 1) for at in range(count)] if in_order else names * count
         spread *= count
-    filled = ~is_missing(stacked).reshape(len(spread), height).T
+    missing = is_missing(stacked)
+    if wanted.meanings and not form:  # The caller may have said what `none` or an empty cell means.
+        missing = missing & (index_among(stacked, wanted.meanings) < 0)
+    filled = ~missing.reshape(len(spread), height).T
     if blanks := int((~filled).sum()):
         interpretation.notes.append(f"skipped {counted(blanks, 'empty cell')}")
     if last is not None:
@@ -136,6 +146,8 @@ def _from_spread(
     if form:
         if blanks:  # pandas writes 3.0 for the id 3 in a column that has gaps.
             stacked = _without_point(stacked, filled)
+        if skipped := skipped_services(interpretation, wanted):  # These may well be repeated.
+            filled &= (index_among(stacked, skipped) < 0).reshape(len(spread), height).T
         interpretation.warnings += _drop_repeated_choices(stacked, filled, cells.place)
     rows, across = np.nonzero(filled)
     order = across * height + rows

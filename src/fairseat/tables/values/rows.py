@@ -1,5 +1,6 @@
 """Entries as checked ids and numbers, less those that are no candidates."""
 
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -11,8 +12,14 @@ from fairseat.errors import InputError, counted, quoted
 from fairseat.ids.numbering import close_gaps
 from fairseat.tables.grid import Grid, Place
 from fairseat.tables.inference import cell_kinds
-from fairseat.tables.layout import RATINGS, SCORES, Interpretation, Wanted
+from fairseat.tables.layout import RATINGS, SCORES, SKIP, Interpretation, Wanted
 from fairseat.tables.values import parsing
+from fairseat.tables.values.meanings import (
+    index_among,
+    meanings_of,
+    skipped_services,
+    with_meanings,
+)
 from fairseat.tables.values.other_columns import OtherColumns, other_columns
 from fairseat.tables.values.parsing import Numbered
 from fairseat.tables.values.reshape import entries_of, is_missing, last_rows
@@ -55,13 +62,12 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
         numbers, text, _ = parsing.parse_ids(fields[role], role, replace(grid, in_memory=False))
         rows.values = np.array([*text.to_pylist(), None], object)[numbers]
     elif role:
-        _, place, of_entry, _ = fields[role]
-        cells = parsing.numbers_or_text(fields[role], role)
-        cells = parsing.parse_ordinals(cells) if interpretation.ranks else cells
-        rows.values = parsing.parse_numbers(cells, place, wanted, grid.decimal_comma)
+        cells, of_entry = parsing.numbers_or_text(fields[role], role), fields[role].of_entry
+        meanings = meanings_of(cells, interpretation, wanted)
+        rows.values = _numbers(cells, fields[role].place, meanings, interpretation, wanted)
         if of_entry is not None:
             rows.values, cells = rows.values[of_entry], cells.take(of_entry)
-        _skip(rows, cells, interpretation, wanted)
+        _skip(rows, cells, SKIP in meanings.values(), interpretation, wanted)
     for side, ids in rows.ids.items():
         if len(rows) and ids.numbers.min() < 0:
             message = f"{rows.place(int(ids.numbers.argmin()))}: the {side} is missing"
@@ -77,8 +83,28 @@ def rows_of(interpretation: Interpretation, wanted: Wanted) -> Rows:
     return rows
 
 
+def _numbers(
+    cells: pa.ChunkedArray,
+    place: Place,
+    meanings: dict[str, float],
+    interpretation: Interpretation,
+    wanted: Wanted,
+) -> np.ndarray:
+    """NaN where a cell is no number, and SKIP where it is to be left out."""
+    if meanings:
+        which = index_among(cells, meanings)
+        cells = pc.if_else(which < 0, cells, pa.scalar(0).cast(cells.type))
+    cells = parsing.parse_ordinals(cells) if interpretation.ranks else cells
+    values = parsing.parse_numbers(cells, place, wanted, interpretation.grid.decimal_comma)
+    return with_meanings(values, which, meanings) if meanings else values
+
+
 def _skip(
-    rows: Rows, cells: pa.ChunkedArray, interpretation: Interpretation, wanted: Wanted
+    rows: Rows,
+    cells: pa.ChunkedArray,
+    has_refusals: bool,
+    interpretation: Interpretation,
+    wanted: Wanted,
 ) -> None:
     """Leave out what is no entry, and refuse any other value that cannot be used."""
     values, skipped = rows.values, {}
@@ -86,11 +112,15 @@ def _skip(
     if wanted.value == "priority":
         usable |= is_missing(cells)
     unit = "row" if interpretation.shape == "rows" else "entry"
+    if has_refusals:
+        skipped["refusal"] = values == SKIP
+    if texts := skipped_services(interpretation, wanted):
+        skipped[unit] = _is_among(rows.ids["service"], texts)
     if wanted.layout == SCORES:
         by_order = interpretation.by_order
         if by_order or not MASKED < values.min(initial=0) <= values.max(initial=0) < -MASKED:
             no_score = by_order | ~usable | (np.abs(values) >= -MASKED)
-            skipped[f"padded {unit}"] = no_score & _is_padding(rows.ids["service"])
+            skipped[f"padded {unit}"] = no_score & _is_among(rows.ids["service"], PADDING)
             skipped[f"masked {unit}"] = values <= MASKED
     if not usable.all():
         if interpretation.shape == "rows":
@@ -116,9 +146,8 @@ def _skip(
             rows.ids[side] = Numbered(numbers, text.take(used), own.take(used))
 
 
-def _is_padding(services: Numbered) -> np.ndarray:
-    padding = pc.is_in(services.text, pa.array(PADDING)).to_numpy(zero_copy_only=False)
-    return np.append(padding, False)[services.numbers]
+def _is_among(ids: Numbered, texts: Collection[str]) -> np.ndarray:
+    return np.append(index_among(ids.text, texts) >= 0, False)[ids.numbers]
 
 
 def _repeats_header(rows: Rows, cells: pa.ChunkedArray, header: list[str]) -> np.ndarray:
@@ -141,6 +170,9 @@ def _unusable(rows: Rows, row: int, cell: object, grid: Grid, wanted: Wanted) ->
         hint = "; write inf for unlimited"
     elif wanted.layout == RATINGS and cell_kinds.dates([text]):
         hint = f", but a time. Say where the ratings are with {wanted.how_to_choose('rating')}"
+    elif len(wanted.ids) > 1 and not hint:
+        ways = [wanted.how("values", (text, meaning)) for meaning in ("NUMBER", "skip")]
+        hint = f". Say what it means with {' or '.join(dict.fromkeys(ways))}"
     if lacking := [side for side, ids in rows.ids.items() if ids.numbers[row] < 0]:
         role, cause, hint = lacking[0], "is missing", hint * (role != "capacity")
     elif grid.in_memory:  # A row's label is harder to find there than its ids.
