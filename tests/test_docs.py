@@ -65,7 +65,7 @@ def test_the_example_of_a_new_strategy(monkeypatch):
     exec(blocks(ROOT / "docs/architecture.md", "python")[0], names)
     (new,) = (kind for kind in Strategy.__subclasses__() if kind in names.values())
     monkeypatch.setattr(strategies, "create", lambda _: new())
-    variance = simulate(random_problem(0), "new", 50)["fairness_variance"]
+    variance = simulate(random_problem(0), "greedy", 50)["fairness_variance"]
     assert variance.iloc[-1] < variance.iloc[0] / 10
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fairseat.core.problem import Ranked
-from fairseat.core.satisfaction import gains, satisfaction, satisfaction_of_one, worst_tenth
+from fairseat.core.satisfaction import place_values, satisfaction, satisfaction_of_one, worst_tenth
 from tests.support.rankings import SCORES, own_lists, own_scores, random_ranked
 from tests.support.satisfaction import satisfaction_of
 
@@ -22,7 +22,7 @@ def test_every_way_of_counting_follows_the_definition(kind, top_n):
     for row, start, stop in zip(places, ranked.starts, ranked.stops, strict=True):
         chosen = np.sort(rng.permutation(np.arange(start, stop))[: rng.integers(top_n + 1)])
         row[: len(chosen)] = chosen
-    users, weights = own_scores(ranked), rng.uniform(0.1, 9, 40)
+    users = own_scores(ranked)
 
     expected = [
         satisfaction_of(own, received, top_n) if own else np.nan
@@ -33,12 +33,8 @@ def test_every_way_of_counting_follows_the_definition(kind, top_n):
         if start < stop:
             alone = satisfaction_of_one(ranked.scores[start:stop], row[row >= 0] - start, top_n)
             assert alone == pytest.approx(share)
-    assert gains(ranked, top_n, weights) == pytest.approx(
-        [
-            weight * satisfaction_of(own, [service], top_n)
-            for own, weight in zip(users, weights, strict=True)
-            for service in own
-        ]
+    assert place_values(ranked, top_n) == pytest.approx(
+        [satisfaction_of(own, [service], top_n) for own in users for service in own]
     )
 
 

@@ -15,7 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from fairseat.core.problem import Ranked
-from fairseat.core.satisfaction import gains, tenth_of
+from fairseat.core.satisfaction import place_values, tenth_of
+from fairseat.strategies.even.gains import Gains
 from fairseat.strategies.even.matching import match
 
 # Steps end once shares that meet every constraint come this close to the bound.
@@ -53,8 +54,9 @@ def satisfaction_bounds(ranked: Ranked, capacities: np.ndarray, top_n: int) -> B
     services = ranked.services[places]
     seats = np.minimum(capacities, np.bincount(services, minlength=len(capacities)))
     alike = np.ones(len(counts))
-    market = _Market(users, services, gains(ranked, top_n, alike), seats, len(counts), top_n)
-    prices = match(ranked, alike, seats, top_n, np.random.default_rng(0)).prices
+    market = _Market(users, services, place_values(ranked, top_n), seats, len(counts), top_n)
+    values = Gains(market.gains.astype(np.float32), np.zeros((len(counts), top_n), np.float32))
+    prices = match(ranked, values, seats, np.random.default_rng(0)).prices
     mean = min(_proven(market, len(counts), alike, prices), 1.0)
     return Bounds(mean, min(mean, _bound(market, tenth_of(len(counts)))))
 

@@ -15,7 +15,7 @@ from fairseat.core.satisfaction import satisfaction_of_one
 from fairseat.ids.lookalikes import Lookalikes
 from fairseat.ids.matching import enrol, numbers_of
 from fairseat.inputs.lookup import Lookup, OwnCandidates
-from fairseat.ledger.planning import TodaysScores, plan_round
+from fairseat.ledger.expectations import TodaysScores, admission_for
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import Request, decode_request
 from fairseat.ledger.state import Ledger
@@ -48,7 +48,7 @@ class Picture:
         self._capacities = lookup.seats(self._names)
 
         table = TodaysScores(scores, self._user_of_row, self._scored)
-        self._admission, self._expected = plan_round(
+        self._admission, self._expected = admission_for(
             ledger, table, user_ids, self._capacities, policy
         )
         self._start(key=0, borrowed=False)

@@ -47,9 +47,7 @@ def count(ledger: Ledger, round_id: str, log: list[bytes], traits: Traits) -> Le
     seated = _count_exceptions(accounts.counts, wishes, services, cancelled, user_of)
     fairness = accounts.counts.record(users, seated[rows])
 
-    priorities = traits.priorities_of(user_ids)
-    of_requests = None if priorities is None else np.append(priorities, 1.0)[user_of]
-    firsts, chances = _first_choices(requests, numbers, services, cancelled, of_requests)
+    firsts, chances = _first_choices(requests, numbers, services, cancelled)
     satisfaction, used = requests["satisfaction"].to_numpy(), services[rows] != NO_SERVICE
     forgotten = satisfaction[~named & ~np.isnan(satisfaction)]
     lists = Lists.of(
@@ -62,7 +60,8 @@ def count(ledger: Ledger, round_id: str, log: list[bytes], traits: Traits) -> Le
         _rows(requests["positions"], width)[rows][used],
         np.column_stack([user_of[cancelled[0]], cancelled[1]])[named[cancelled[0]]],
     )
-    accounts.add_lists(lists.receipts(), priorities, traits.groups_of(user_ids), lists.given_back())
+    priorities, groups = traits.priorities_of(user_ids), traits.groups_of(user_ids)
+    accounts.add_lists(lists.receipts(), priorities, groups, lists.given_back())
     unforeseen = np.bincount(numbers["unforeseen"], minlength=len(service_ids))
     visits = Visits(requests["brings_scores"].to_numpy()[rows], unforeseen, rows)
     after = replace(ledger, users=user_ids, services=service_ids)
@@ -98,7 +97,6 @@ def _first_choices(
     numbers: dict[str, np.ndarray],
     services: np.ndarray,
     cancelled: tuple[np.ndarray, np.ndarray],
-    priorities: np.ndarray | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """By request, the `firsts` and `chances` of `Receipts`."""
     firsts, ties = numbers["firsts"], _lengths(requests["firsts"])
@@ -106,7 +104,7 @@ def _first_choices(
     capacities = np.zeros(firsts.max(initial=0) + 1, np.int64)
     capacities[firsts] = requests["first_seats"].combine_chunks().flatten().to_numpy()
     ranked = Ranked(stops - ties, stops, firsts, np.ones(len(firsts)))
-    chances = np.where(ties > 0, lottery_chances(ranked, capacities, priorities), np.nan)
+    chances = np.where(ties > 0, lottery_chances(ranked, capacities), np.nan)
     for row, service in zip(*cancelled, strict=True):
         if service in firsts[ranked.starts[row] : stops[row]]:
             chances[row] = np.nan

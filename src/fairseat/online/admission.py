@@ -11,7 +11,7 @@ import numpy as np
 
 from fairseat.core.problem import NO_SERVICE
 from fairseat.jit.kernels import kernel
-from fairseat.online.queues import TINY, Plan
+from fairseat.online.queues import TINY, QueuePlan
 
 UNPLANNED = -1  # a user whom the plan does not know
 # The plan counts for as much as this share of a round's requests.
@@ -39,7 +39,7 @@ class Tally(NamedTuple):
 
 
 class Admission:
-    def __init__(self, plan: Plan, capacities: np.ndarray) -> None:
+    def __init__(self, plan: QueuePlan, capacities: np.ndarray) -> None:
         def zeros() -> np.ndarray:
             return np.zeros(len(capacities))
 
@@ -122,7 +122,12 @@ def worth_of(scores: np.ndarray) -> np.ndarray:
 
 @kernel
 def _admit(
-    plan: Plan, tally: Tally, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
+    plan: QueuePlan,
+    tally: Tally,
+    user: int,
+    services: np.ndarray,
+    scores: np.ndarray,
+    arrives: bool,
 ) -> np.ndarray:
     count = top_n = min(plan.top_n, len(services))
     while count and services[count - 1] == NO_SERVICE:
@@ -145,7 +150,7 @@ def _admit(
 
 @kernel(passes=5)
 def _admit_all(
-    plan: Plan, tally: Tally, order: np.ndarray, services: np.ndarray, scores: np.ndarray
+    plan: QueuePlan, tally: Tally, order: np.ndarray, services: np.ndarray, scores: np.ndarray
 ) -> np.ndarray:
     granted = np.zeros(services.shape, np.bool_)
     for user in order:
@@ -157,14 +162,14 @@ def _admit_all(
 
 @kernel
 def _arrive_all(
-    plan: Plan, tally: Tally, users: np.ndarray, wishes: np.ndarray, ends: np.ndarray
+    plan: QueuePlan, tally: Tally, users: np.ndarray, wishes: np.ndarray, ends: np.ndarray
 ) -> None:
     for at, user in enumerate(users):
         _arrive(plan, tally, user, wishes[ends[at] : ends[at + 1]])
 
 
 @kernel
-def _arrive(plan: Plan, tally: Tally, user: int, wishes: np.ndarray) -> None:
+def _arrive(plan: QueuePlan, tally: Tally, user: int, wishes: np.ndarray) -> None:
     """Take the user out of the queues, and count which of their wishes were foreseen."""
     expected = 0 if user == UNPLANNED else plan.listed.shape[1]
     tally.sums[ARRIVED] += 1
@@ -189,7 +194,9 @@ def _arrive(plan: Plan, tally: Tally, user: int, wishes: np.ndarray) -> None:
 
 
 @kernel
-def _still_expected(plan: Plan, tally: Tally, service: int, arrivals: float) -> tuple[float, float]:
+def _still_expected(
+    plan: QueuePlan, tally: Tally, service: int, arrivals: float
+) -> tuple[float, float]:
     """What turns the waiting chances into expected wishes; and the unforeseen wishes to come."""
     trusted = TRUST * plan.arrivals
     ahead = max(arrivals - tally.sums[ARRIVED], 0.0) / (tally.sums[ARRIVED] + trusted)
@@ -199,7 +206,7 @@ def _still_expected(plan: Plan, tally: Tally, service: int, arrivals: float) -> 
 
 
 @kernel
-def _has_spare_seat(plan: Plan, tally: Tally, service: int) -> bool:
+def _has_spare_seat(plan: QueuePlan, tally: Tally, service: int) -> bool:
     if tally.left[service] <= 0:
         return False
     scale, others = _still_expected(plan, tally, service, plan.arrivals)
@@ -208,7 +215,7 @@ def _has_spare_seat(plan: Plan, tally: Tally, service: int) -> bool:
 
 
 @kernel
-def _bar(plan: Plan, tally: Tally, service: int, overdue: bool) -> float:
+def _bar(plan: QueuePlan, tally: Tally, service: int, overdue: bool) -> float:
     """The bid of the rival who would get the last seat; -inf if there are seats for all."""
     scale, others = _still_expected(plan, tally, service, plan.paced_arrivals)
     goal = tally.left[service] - 0.5
@@ -237,7 +244,7 @@ def _bar(plan: Plan, tally: Tally, service: int, overdue: bool) -> float:
 
 @kernel
 def _choose(
-    plan: Plan, tally: Tally, user: int, wishes: np.ndarray, worth: np.ndarray
+    plan: QueuePlan, tally: Tally, user: int, wishes: np.ndarray, worth: np.ndarray
 ) -> np.ndarray:
     """From the planned seats, take, drop or swap one at a time while that lowers the objective."""
     count = len(wishes)

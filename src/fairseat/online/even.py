@@ -1,6 +1,6 @@
 """`even` for one user at a time: a visitor takes their best N by gain less price.
 
-A gain is weight x value / ideal, as in a whole round. A user's *bid* for a service is its gain less
+The gains are those of a whole round. A user's *bid* for a service is its gain less
 what they would make of another place instead. With k seats left, a seat's price is the expected
 k-th highest bid among those who have yet to come: what the last of them would lose.
 
@@ -11,18 +11,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairseat.core.counts import padded
+from fairseat.core.counts import padded, width_for
 from fairseat.core.problem import Ranked
-from fairseat.core.satisfaction import gains, gains_of_one
+from fairseat.core.received import Received
+from fairseat.core.satisfaction import place_values_of_one
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import UNPLANNED
 from fairseat.online.forecast import Forecast
 from fairseat.online.queues import FIRST_ROUND_HASTE, TINY
+from fairseat.strategies.even.gains import (
+    Claims,
+    claims_of,
+    gains_of,
+    place_gains,
+    values_to_gains_of_one,
+)
 from fairseat.strategies.even.matching import match
+from fairseat.strategies.even.turns import lottery_chances
 
 # The levels of bids lie this far from a service's planned price, as shares of a usual gain.
-_STEPS = 0.001 * 1.6 ** np.arange(25)
-OFFSETS = np.concatenate([-_STEPS[17::-1], _STEPS])
+_STEPS = 0.0003 * 1.6 ** np.arange(25)
+OFFSETS = np.concatenate([-_STEPS[20::-1], _STEPS])
 NO_BID = -1
 # Seats are held to the end for a user who is both late and owed. Each counts from the first of its
 # two values on, and fully at the second. The weight is taken over the usual one.
@@ -40,12 +49,14 @@ class EvenPlan(NamedTuple):
     levels: np.ndarray  # by candidate: that of the bid
     # By user.
     weights: np.ndarray
-    chances: np.ndarray
+    first_choices: np.ndarray  # these two are their `Claims`
+    chances: np.ndarray  # of coming
     holds: np.ndarray  # how much of their chance still counts when the round seems to be over
     # By service: the prices of a whole round of the likely visitors.
     prices: np.ndarray
     # Of the whole round.
     offsets: np.ndarray
+    place_gains: np.ndarray
     top_n: int
     arrivals: float
     certainty: float  # the mean chance of those who come
@@ -78,9 +89,11 @@ class EvenAdmission:
         self, user: int, services: np.ndarray, scores: np.ndarray, arrives: bool
     ) -> np.ndarray:
         plan = self._plan
-        weight = 1.0 if user == UNPLANNED else plan.weights[user]
-        own_gains = gains_of_one(scores, plan.top_n, weight)
-        return _choose(plan, self._demand, user, arrives, services, own_gains)
+        known = user != UNPLANNED
+        weight, first = (plan.weights[user], plan.first_choices[user]) if known else (1.0, 0.0)
+        gains = place_values_of_one(scores, plan.top_n)
+        values_to_gains_of_one(scores, len(plan.place_gains), weight, first, gains)
+        return _choose(plan, self._demand, user, arrives, services, gains, weight)
 
     def arrive(self, users: np.ndarray, *_wishes: np.ndarray) -> None:
         _arrive(self._plan, self._demand, users)
@@ -96,36 +109,40 @@ class EvenAdmission:
 
 def plan_even(
     expected: Ranked,
-    weights: np.ndarray,
+    received: Received,
+    priorities: np.ndarray | None,
     forecast: Forecast,
     capacities: np.ndarray,
     top_n: int,
     rng: np.random.Generator,
 ) -> EvenAdmission:
-    lengths = expected.stops - expected.starts
-    chances = forecast.chances(len(weights)) * (lengths > 0)
+    lengths, users = expected.stops - expected.starts, np.arange(len(expected.starts))
+    chances = forecast.chances(len(users)) * (lengths > 0)
     arrivals = forecast.expected_visitors() or max(chances.sum() * (1 - FIRST_ROUND_HASTE), 1)
     chances = chances * arrivals / max(chances.sum(), TINY)
+    in_lottery = lottery_chances(expected, capacities, chances)
+    weights, _ = claims = claims_of(received.copy(len(users)), users, in_lottery, priorities)
     certainty, usual = (np.average(one, weights=chances + TINY) for one in (chances, weights))
 
     # As many users as can be drawn in proportion to their chances, and seats to match.
     likely = np.flatnonzero(rng.random(len(chances)) * certainty < chances)
     seats = np.minimum(capacities * len(likely) / arrivals, len(likely) + 1).round().astype(int)
     theirs = expected.of(likely)
-    width = int(min(top_n, lengths.max(initial=1)))
-    places, prices = match(theirs, weights[likely], seats, width, rng)
+    width = width_for(top_n, int(lengths.max(initial=0)))
+    their_claims = Claims._make(column[likely] for column in claims)
+    places, prices = match(theirs, gains_of(theirs, width, their_claims), seats, rng)
     seated = np.zeros(len(expected.services), np.bool_)
     seated[places[places >= 0]] = True
 
     late = np.interp(padded(forecast.lateness, len(weights)), HELD_LATENESS, (0, 1))
     holds = np.minimum(chances, 1) * late * np.interp(weights / usual, HELD_WEIGHT, (0, 1))
     plan = EvenPlan(
-        *(expected, np.full(len(seated), NO_BID, np.int8), weights, chances, holds, prices),
-        *(OFFSETS * usual / width, top_n, float(arrivals), float(certainty)),
+        *(expected, np.full(len(seated), NO_BID, np.int8), *claims, chances, holds, prices),
+        *(OFFSETS * usual, place_gains(width), top_n, float(arrivals), float(certainty)),
     )
     waiting, held = np.zeros((2, len(capacities), len(OFFSETS)))
     demand = Demand(capacities.astype(np.int64), waiting, held, np.zeros(2))
-    _place_bids(plan, demand, gains(expected, top_n, weights), seated)
+    _place_bids(plan, demand, gains_of(expected, width, claims).candidates, seated)
     return EvenAdmission(plan, demand)
 
 
@@ -134,17 +151,23 @@ def _place_bids(plan: EvenPlan, demand: Demand, all_gains: np.ndarray, seated: n
     starts, stops, services, _ = plan.expected
     offsets, read = plan.offsets, 0
     for user, start in enumerate(starts):
-        nets = all_gains[read : read + stops[user] - start]
+        nets = all_gains[read : read + stops[user] - start].astype(np.float64)
         read += len(nets)
         for at in range(len(nets)):
             # Where users tie, those whom the whole round has seated bid a little more.
             nets[at] -= plan.prices[services[start + at]] - seated[start + at] * offsets[-1] * TINY
         best = _best(nets, plan.top_n + 1)
-        last_in = nets[best[plan.top_n - 1]] if len(best) >= plan.top_n else 0.0
-        first_out = nets[best[plan.top_n]] if len(best) > plan.top_n else 0.0
+        length = _length(plan, nets, best, plan.weights[user])
+        # What a further place has to beat, and what would make up for one that they have.
+        to_beat = nets[best[length - 1]] if length else np.inf
+        if length < plan.top_n:
+            to_beat = min(to_beat, -plan.weights[user] * _place_gain(plan, length))
+        first_out = nets[best[length]] if length < len(best) else -np.inf
+        next_best = -plan.weights[user] * _place_gain(plan, length - 1)
+        if not plan.holds[user]:  # Whoever comes last will find no other place to take instead.
+            next_best = max(next_best, first_out)
         for at, net in enumerate(nets):
-            # Whoever comes last will find no other place to take instead.
-            instead = last_in if net <= first_out else 0.0 if plan.holds[user] else first_out
+            instead = to_beat if net <= first_out else next_best
             if net - instead + plan.prices[services[start + at]] >= 0:
                 above = np.searchsorted(offsets[:-1], net - instead)
                 nearer_below = above and 2 * (net - instead) <= offsets[above - 1] + offsets[above]
@@ -154,15 +177,30 @@ def _place_bids(plan: EvenPlan, demand: Demand, all_gains: np.ndarray, seated: n
 
 @kernel
 def _best(nets: np.ndarray, count: int) -> np.ndarray:
-    """Where the highest nets are, highest first: up to `count`, and only those above 0."""
+    """Where the highest nets are, highest first: up to `count`, and none of -inf."""
     best, length = np.empty(min(count, len(nets)) + 1, np.int64), 0
     for at, net in enumerate(nets):
-        if net > 0:
+        if net > -np.inf:
             to = length
             while to and net > nets[best[to - 1]]:
                 best[to], to = best[to - 1], to - 1
             best[to], length = at, min(length + 1, count)
     return best[:length]
+
+
+@kernel
+def _length(plan: EvenPlan, nets: np.ndarray, best: np.ndarray, weight: float) -> int:
+    """How many of the best are worth their price."""
+    length, most = 0, min(plan.top_n, len(best))
+    while length < most and nets[best[length]] + weight * _place_gain(plan, length) > 0:
+        length += 1
+    return length
+
+
+@kernel
+def _place_gain(plan: EvenPlan, slot: int) -> float:
+    """A request may bring more candidates than any that were expected."""
+    return np.float64(plan.place_gains[min(slot, len(plan.place_gains) - 1)])
 
 
 @kernel
@@ -192,17 +230,19 @@ def _choose(
     arrives: bool,
     services: np.ndarray,
     own_gains: np.ndarray,
+    weight: float,
 ) -> np.ndarray:
     if arrives:
         _arrive(plan, demand, np.full(1, user))
     # The visitors still expected are shared out among the users who have yet to come.
     ahead, waiting = max(plan.arrivals - demand.sums[ARRIVED], 0.0), demand.sums[WAITING]
     scale = ahead / waiting if waiting > TINY * plan.arrivals else 0.0
-    nets = np.zeros(len(services))
+    nets = np.full(len(services), -np.inf)
     for at, service in enumerate(services):
         if demand.left[service] > 0:
             nets[at] = own_gains[at] - _price(plan, demand, service, scale)
-    return np.sort(_best(nets, plan.top_n))
+    best = _best(nets, plan.top_n)
+    return np.sort(best[: _length(plan, nets, best, weight)])
 
 
 @kernel

@@ -31,7 +31,7 @@ OVERDUE = 0.5
 TINY = 1e-9
 
 
-class Plan(NamedTuple):
+class QueuePlan(NamedTuple):
     """Each service has a queue of the wishes expected for it, highest bid first."""
 
     # By user, or users x N.
@@ -56,14 +56,14 @@ class Plan(NamedTuple):
     tradeoff: float  # V
 
 
-def make_plan(
+def plan_queues(
     counts: Counts,
     fairness: np.ndarray,
     forecast: Forecast,
     listed: np.ndarray,
     worth: np.ndarray,
     capacities: np.ndarray,
-) -> Plan:
+) -> QueuePlan:
     """`listed` and `worth` are the expected lists, also of users whom the ledger has yet to see."""
     n_services = len(capacities)
     chances = forecast.chances(len(listed)) * (listed[:, 0] != NO_SERVICE)
@@ -104,7 +104,7 @@ def make_plan(
     holds = np.clip(chances * (owed - OVERDUE), 0, 1)
     certainty = min(1.0, held * (chances @ chances) / arrivals)
     haste = HASTE * (1 - certainty) if count else FIRST_ROUND_HASTE
-    return Plan(
+    return QueuePlan(
         *(balances, listed, places, seated, holds),
         *(weights, queued, unforeseen, starts),
         *(bids, chances[users]),

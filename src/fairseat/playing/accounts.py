@@ -40,7 +40,6 @@ class Accounts(NamedTuple):
         received = self.received
         received.earlier_lags[:], received.earlier_turns[:] = received.lags, received.turns
         self._add(receipts, given_back, 1)
-        received.shifts[:] = 0
         received.shifts[receipts.users] = shifts_of(received, receipts, priorities, groups)
         self._note_what_is_owed(receipts)
 
@@ -64,11 +63,7 @@ class Accounts(NamedTuple):
 
 
 def receipts_of(
-    users: np.ndarray,
-    ranked: Ranked,
-    places: np.ndarray,
-    capacities: np.ndarray,
-    priorities: np.ndarray | None = None,
+    users: np.ndarray, ranked: Ranked, places: np.ndarray, capacities: np.ndarray
 ) -> Receipts:
     """What these lists give. All but `capacities` have a row for each of `users`."""
     firsts = places[:, 0] >= 0
@@ -78,5 +73,5 @@ def receipts_of(
         (places >= 0).sum(axis=1, dtype=np.int32),
         satisfaction(ranked, places),
         firsts,
-        lottery_chances(ranked, capacities, priorities),
+        lottery_chances(ranked, capacities),
     )

@@ -34,10 +34,6 @@ class Day(NamedTuple):
         numbers = self.service_numbers
         return self.wishes.capacities if numbers is None else self.wishes.capacities[numbers]
 
-    @property
-    def priorities_present(self) -> np.ndarray | None:
-        return None if self.priorities is None else self.priorities[self.users]
-
 
 class PlayedRound(NamedTuple):
     accounts: Accounts  # after the round
@@ -62,7 +58,7 @@ def play_round(
             capacities=day.capacities,
             top_n=counts.width,
             received=accounts.received,
-            priorities=day.priorities_present,
+            priorities=None if day.priorities is None else day.priorities[users],
             seed=seed,
             number=counts.rounds,
             lots=day.lots,
@@ -101,6 +97,6 @@ def _count_equals_as_wishes(
 
 
 def _add_lists(accounts: Accounts, day: Day, places: np.ndarray) -> Receipts:
-    receipts = receipts_of(day.users, day.ranked, places, day.capacities, day.priorities_present)
+    receipts = receipts_of(day.users, day.ranked, places, day.capacities)
     accounts.add_lists(receipts, day.priorities, day.groups)
     return receipts

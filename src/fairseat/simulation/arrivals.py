@@ -12,7 +12,7 @@ from fairseat.core.seeding import stream
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.forecast import Forecast
-from fairseat.online.queues import make_plan
+from fairseat.online.queues import plan_queues
 from fairseat.simulation.rounds import Outcome
 
 SERVE, FIRST_COME, PACED_LOTTERY = WAYS = ("serve", "first-come", "paced-lottery")
@@ -40,7 +40,7 @@ def play_arrivals(
         users = np.sort(order)
         if way == SERVE:
             worth = worth_of(wishes.scores)
-            plan = make_plan(counts, fairness, forecast, services, worth, capacities)
+            plan = plan_queues(counts, fairness, forecast, services, worth, capacities)
             admission = Admission(plan, capacities)
             granted = admission.admit_all(order, services, wishes.scores)[users]
             forecast = forecast.after(users, len(services), admission.unforeseen)

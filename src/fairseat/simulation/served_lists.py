@@ -4,16 +4,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fairseat.core.counts import padded
 from fairseat.core.problem import Ranked, Wishes
 from fairseat.core.seeding import stream
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.even import EvenAdmission, plan_even
 from fairseat.online.forecast import Forecast
-from fairseat.online.queues import make_plan
+from fairseat.online.queues import plan_queues
 from fairseat.playing.accounts import Accounts
 from fairseat.playing.whole_round import Day, PlayedRound, count_round
-from fairseat.strategies.even.weights import weigh
 
 
 def play_filled_arrivals(
@@ -27,13 +25,13 @@ def play_filled_arrivals(
     accounts, forecast, fairness = Accounts.empty(top_n), Forecast.unknown(), np.empty(0)
     admission: Admission | EvenAdmission
     for order in orders:
-        counts, lags = accounts.counts, padded(accounts.received.lags, n_users)
+        counts, received, _ = accounts
         if even:
             rng = stream(seed, "even", counts.rounds)
-            admission = plan_even(ranked, weigh(lags), forecast, capacities, top_n, rng)
+            admission = plan_even(ranked, received, None, forecast, capacities, top_n, rng)
         else:
             worth = worth_of(wishes.scores)
-            plan = make_plan(counts, fairness, forecast, wishes.services, worth, capacities)
+            plan = plan_queues(counts, fairness, forecast, wishes.services, worth, capacities)
             admission = Admission(plan, capacities)
         arrival = np.argsort(order)
         users, places = order[arrival], _serve(admission, ranked, order, top_n)[arrival]

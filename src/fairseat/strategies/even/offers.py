@@ -10,8 +10,8 @@ import numpy as np
 
 from fairseat.core.problem import NO_SERVICE, Ranked
 from fairseat.core.round import Lots
-from fairseat.core.satisfaction import gains
 from fairseat.jit.kernels import kernel
+from fairseat.strategies.even.gains import Gains
 
 # A lower score gains at most this share of the one before, as scores below 0 are alike in value.
 NEXT_GAIN = np.float32(1 - 2.0**-22)
@@ -24,28 +24,28 @@ class Offers(NamedTuple):
     rows: np.ndarray
     starts: np.ndarray
     services: np.ndarray
-    gains: np.ndarray  # weight x value / ideal, in single precision
+    gains: np.ndarray
+    place_gains: np.ndarray  # by row: what its first, second and later place adds
 
 
 def make_offers(
     ranked: Ranked,
-    top_n: int,
-    weights: np.ndarray,
+    gains: Gains,
     rng: np.random.Generator,
     lots: Lots | None = None,
 ) -> Offers:
     """Without `lots`, they are drawn by position."""
     if lots is None:
-        lots = Lots(rng.random(len(weights)), rng.random(ranked.services.max(initial=0) + 1))
+        lots = Lots(rng.random(len(ranked.starts)), rng.random(ranked.services.max(initial=0) + 1))
     rows = _positions(lots.users)
     starts = np.zeros(len(rows) + 1, np.int64)
     starts[rows + 1] = ranked.stops - ranked.starts
     starts = starts.cumsum()
-    in_order = gains(ranked, top_n, weights, np.float32)
-    offers = Offers(rows, starts, np.empty(starts[-1], np.int32), np.empty_like(in_order))
+    offers = Offers(rows, starts, np.empty(starts[-1], np.int32), *map(np.empty_like, gains))
+    offers.place_gains[rows] = gains.places
     factors = rng.integers(1, PRIME, len(rows))[rows]
     numbers = rng.choice(PRIME, len(lots.services), replace=False)[_positions(lots.services)]
-    _deal(ranked, in_order, starts[rows], offers, Lots(factors, numbers))
+    _deal(ranked, gains.candidates, starts[rows], offers, Lots(factors, numbers))
     return offers
 
 

@@ -13,35 +13,40 @@ import numpy as np
 
 from fairseat.jit.kernels import kernel
 from fairseat.strategies.even.offers import Offers
+from fairseat.strategies.even.seating import seat_the_rest
 
 # Settling takes as many sweeps as this many looks at an offer allow, within these limits.
-LOOKS, FEWEST_SWEEPS, MOST_SWEEPS = 50_000_000, 8, 36
+LOOKS, FEWEST_SWEEPS, MOST_SWEEPS = 70_000_000, 10, 60
 # A step is this many times the price, shared among the service's seats and a few more.
-FIRST_STEP, LAST_STEP, EXTRA_SEATS = 1.5, 0.2, 2
+FIRST_STEP, LAST_STEP, EXTRA_SEATS = 1.5, 0.01, 2
+# With few sweeps the steps stay larger, as each is at least this share of the one before.
+FASTEST_SHRINKING = 0.72
 # So that a price of 0 can move, steps add this share of the service's mean gain to it.
 LEAST_PRICE = 0.6
-BEYOND_ANY_GAIN = 4.0  # A power of 2, so that adding and taking it away is exact.
 
 
 def match_by_prices(
-    offers: Offers, capacities: np.ndarray, top_n: int
+    offers: Offers, capacities: np.ndarray, seat_all: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The offers that each row holds, and the prices. No gain may be above 1.
+    """The offers that each row holds, and the prices.
 
     This uses the offers up: the gains of those that are held are left negated.
     """
-    held = np.full((len(offers.rows), top_n), -1, np.int64)
+    held = np.full(offers.place_gains.shape, -1, np.int64)
     excess = -capacities.astype(np.int64)
 
     def sweep(prices: np.ndarray | float, steps: np.ndarray) -> int:
         asked = prices + steps * (excess + 0.5)
         return _sweep(offers, held, asked.astype(np.float32), steps.astype(np.float32), excess)
 
+    # A power of 2, so that adding and taking it away is exact.
+    beyond_any_gain = 2.0 ** np.ceil(2 + np.log2(offers.gains.max() + offers.place_gains.max()))
     sweeps = int(np.clip(LOOKS // len(offers.gains), FEWEST_SWEEPS, MOST_SWEEPS))
     least = LEAST_PRICE * _mean_gains(offers, len(capacities))
-    prices = np.where(capacities > 0, 0.0, BEYOND_ANY_GAIN)
+    prices = np.where(capacities > 0, 0.0, beyond_any_gain)
     change = np.zeros(len(prices))
-    for size in np.geomspace(FIRST_STEP, LAST_STEP, sweeps):
+    last_step = max(LAST_STEP, FIRST_STEP * FASTEST_SHRINKING**sweeps)
+    for size in np.geomspace(FIRST_STEP, last_step, sweeps):
         steps = size * (prices + least) / (capacities + float(EXTRA_SEATS))
         sweep(prices, steps)
         # A price that keeps going one way speeds up, as demand may not answer for a long stretch.
@@ -51,8 +56,10 @@ def match_by_prices(
     for _ in range(sweeps // 3):
         steps *= growth
         sweep(prices, steps)
-    while sweep(0.0, np.full(len(prices), BEYOND_ANY_GAIN)):
+    while sweep(0.0, np.full(len(prices), beyond_any_gain)):
         pass
+    if seat_all:
+        seat_the_rest(offers, held, capacities)
     return held, prices
 
 
@@ -79,39 +86,44 @@ def _sweep(
     A held offer's gain is negated, so that the search passes over it with no test of its own.
     Unsigned indices spare the compiled loops a test for negative ones.
     """
-    _, starts, services, gains = offers
-    zero, moves = np.float32(0), 0
-    nets = np.empty(held.shape[1], np.float32)
+    _, starts, services, gains, place_gains = offers
+    zero, moves, top_n = np.float32(0), 0, held.shape[1]
+    nets = np.empty(top_n, np.float32)
     for row in range(len(held)):
-        bar = np.float32(np.inf)
-        for slot in range(len(nets)):
-            offer, net = held[row, slot], zero
-            if offer >= 0:
-                service = np.uint32(services[offer])
-                net = -gains[offer] - max(asked[service] - steps[service], zero)
-                if net < 0:
-                    asked[service] -= steps[service]
-                    excess[service] -= 1
-                    gains[offer], held[row, slot], net = -gains[offer], -1, zero
-                    moves += 1
-            nets[slot], bar = net, min(bar, net)
-        for at in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            if abs(gains[at]) <= bar:
-                break
-            net = gains[at] - max(asked[np.uint32(services[at])], zero)
-            if net > bar:
-                worst = 0
-                while nets[worst] != bar:
-                    worst += 1
-                offer = held[row, worst]
-                if offer >= 0:
-                    asked[services[offer]] -= steps[services[offer]]
-                    excess[services[offer]] -= 1
-                    gains[offer] = -gains[offer]
+        length = worst = 0
+        while length < top_n and held[row, length] >= 0:
+            offer = held[row, length]
+            service = np.uint32(services[offer])
+            nets[length] = -gains[offer] - max(asked[service] - steps[service], zero)
+            worst = length if nets[length] < nets[worst] else worst
+            length += 1
+        at, stop = np.uint64(starts[row]), np.uint64(starts[row + 1])
+        while True:
+            # What the row's last place is worth keeping for, and what a further one must bring.
+            drops = length > 0 and nets[worst] < -place_gains[row, length - 1]
+            adds = length < top_n and (length == 0 or nets[worst] >= -place_gains[row, length])
+            bar, net = -place_gains[row, length] if adds else nets[worst], zero
+            if not drops:
+                while at < stop and abs(gains[at]) > bar:
+                    net = gains[at] - max(asked[np.uint32(services[at])], zero)
+                    if net > bar and gains[at] > 0:
+                        break
+                    at += np.uint64(1)
+                else:
+                    break
+            if drops or not adds:
+                offer, length = held[row, worst], length - 1
+                asked[services[offer]] -= steps[services[offer]]
+                excess[services[offer]] -= 1
+                gains[offer] = -gains[offer]
+                held[row, worst], nets[worst] = held[row, length], nets[length]
+                held[row, length] = -1
+            if not drops:
                 asked[services[at]] += steps[services[at]]
                 excess[services[at]] += 1
-                gains[at], held[row, worst], nets[worst], bar = -gains[at], at, net, net
-                moves += 1
-                for slot in range(len(nets)):
-                    bar = min(bar, nets[slot])
+                gains[at], held[row, length], nets[length] = -gains[at], at, net
+                length += 1
+            moves, worst = moves + 1, 0
+            for slot in range(length):
+                worst = slot if nets[slot] < nets[worst] else worst
     return moves

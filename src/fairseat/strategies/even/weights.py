@@ -16,20 +16,28 @@ from fairseat.core.received import Receipts, Received
 NO_GROUP = -1
 
 # The logarithm of a weight is STRENGTH times the lag, and flattens beyond KNEE.
-STRENGTH, KNEE = 1.55, 3.0
+STRENGTH, KNEE = 2.1, 3.0
 # A newcomer starts with LEVEL_ROUNDS rounds of no lag. Rounds fade after about MEMORY more.
 LEVEL_ROUNDS, MEMORY = 5, 40
 LEAST_SCALE = 0.01
+# Until a user has had a place, each round without one adds this share to their weight.
+NEVER_PLACED = 0.5
+# A lighter weight, as a share of the heaviest, would be lost in the solvers' rounding.
+LIGHTEST = 1e-6
 # A pull is PULL times the shortfall beyond what was due, shared among the members and a few more.
 PULL, EXTRA_MEMBERS, STRONGEST_PULL = 0.6, 3, 0.5
 # A priority that is further from 1 than this factor counts as this one.
 WIDEST_PRIORITY = 1000.0
 
 
-def weigh(lags: np.ndarray, priorities: np.ndarray | None = None) -> np.ndarray:
-    """The weights of users with these lags. A priority gives a head start, for the first round."""
-    weights = np.exp(KNEE * np.arcsinh(STRENGTH / KNEE * lags))
-    return weights if priorities is None else weights * np.sqrt(_limited(priorities))
+def weigh(received: Received, users: np.ndarray, priorities: np.ndarray | None) -> np.ndarray:
+    """The weights of these users. A priority gives a head start, for the first round."""
+    weights = np.exp(KNEE * np.arcsinh(STRENGTH / KNEE * received.lags[users]))
+    # A lag takes many rounds to tell, and someone who never gets anything may not come that often.
+    weights *= 1 + NEVER_PLACED * received.without[users] * (received.places[users] == 0)
+    if priorities is not None:
+        weights *= np.sqrt(_limited(priorities))
+    return np.maximum(weights, LIGHTEST * weights.max(initial=0))
 
 
 def lags_after(received: Received, receipts: Receipts) -> np.ndarray:

@@ -1,11 +1,10 @@
-"""Planning a served round: what the ledger and today's scores say about who will ask for what."""
+"""Who is expected to ask for what in a served round, by the ledger and today's scores."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fairseat.core.counts import padded
 from fairseat.core.problem import NO_SERVICE, UNLIMITED, Ranked, renumbered
 from fairseat.core.seeding import stream
 from fairseat.filling.lists import down_to_rank
@@ -14,9 +13,8 @@ from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.even import EvenAdmission, plan_even
-from fairseat.online.queues import make_plan
+from fairseat.online.queues import plan_queues
 from fairseat.strategies import chooses_lists
-from fairseat.strategies.even.weights import weigh
 
 # The ledger keeps no scores of wishes. This is assumed for a place that was no wish, beside 1.
 FILLED_SCORE = 0.5
@@ -30,7 +28,7 @@ class TodaysScores(NamedTuple):
     services: np.ndarray
 
 
-def plan_round(
+def admission_for(
     ledger: Ledger, table: TodaysScores, user_ids: pd.Index, capacities: np.ndarray, policy: Policy
 ) -> tuple[Admission | EvenAdmission, np.ndarray]:
     """Also each user's expected wishes: the table's, unless they last brought their own."""
@@ -43,17 +41,16 @@ def plan_round(
     wishes[own, : ledger.counts.width] = ledger.counts.listed[own]
     if not chooses_lists(policy.strategy):
         past = ledger.counts, ledger.fairness, ledger.forecast
-        plan = make_plan(*past, wishes, worth_of(top_scores), capacities)
+        plan = plan_queues(*past, wishes, worth_of(top_scores), capacities)
         return Admission(plan, capacities), wishes
 
     expected, top_n = _candidates(ledger, table, wishes), min(policy.top_n, UNLIMITED)
     if policy.fill == "none":
         expected = down_to_rank(expected, top_n)
-    weights = weigh(
-        padded(ledger.received.lags, len(wishes)), policy.traits.priorities_of(user_ids)
-    )
+    priorities = policy.traits.priorities_of(user_ids)
     rng = stream(policy.seed, "even", ledger.counts.rounds)
-    return plan_even(expected, weights, ledger.forecast, capacities, top_n, rng), wishes
+    received, forecast = ledger.received, ledger.forecast
+    return plan_even(expected, received, priorities, forecast, capacities, top_n, rng), wishes
 
 
 def _candidates(ledger: Ledger, table: TodaysScores, wishes: np.ndarray) -> Ranked:
