@@ -13,6 +13,7 @@ from benchmarks.measure import header, row, timed
 from benchmarks.problems import PAPER_USERS, as_tables, make_problem
 from fairseat import Problem, Recommender
 from fairseat.ledger import open_rounds
+from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import Request, encode_request
 from fairseat.storage.stores import store_at
 from tests.support.postgres import Server
@@ -45,8 +46,9 @@ def change_of_round(problem: Problem, ledger: str) -> list[str]:
     whole = np.median([timed(recommender.recommend)[0] for _ in range(3)])
     store, requests = store_at(ledger), full_day(problem, recommender)
     for day in ("monday", "tuesday", "wednesday"):
-        key, _ = open_rounds.open_round(store, day, TOP_N)
-        store.import_requests(key, requests)
+        key, _ = open_rounds.open_round(store, day, Policy("even", TOP_N, "safe", 0))
+        with store.transaction("write") as inside:
+            inside.import_requests(key, requests)
     del requests
     preparing = timed(recommender.prepare)[0]
     processes = multiprocessing.get_context("fork")

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from fairseat import InputError, Recommender
-from fairseat.strategies import REGISTER
+from fairseat.strategies import GRANTING
 from tests.support.cases import alike, as_lists, changing_days, frame, top_lists
-from tests.support.crashes import count_lines
+from tests.support.crashes import steps_of
 from tests.support.oracle import Oracle
 
 
-@pytest.mark.parametrize("strategy", REGISTER)
+@pytest.mark.parametrize("strategy", GRANTING)
 @pytest.mark.parametrize("seed", range(2))
 def test_safe_lists_never_overbook_and_filling_leaves_fairness_alone(strategy, seed):
     recommender, oracle = None, Oracle(dynamic=False)
@@ -147,11 +147,10 @@ def test_an_interrupt_at_any_line_and_a_retry_count_once(method):
 
     undisturbed = start()
     expected = ask(undisturbed)
-    lines = count_lines(partial(ask, start()))
-    for line in range(0, lines, 7):
+    for step in steps_of(partial(ask, start()))[::17]:
         recommender = start()
         with pytest.raises(KeyboardInterrupt):
-            count_lines(partial(ask, recommender), interrupt_at=line)
+            steps_of(partial(ask, recommender), interrupt_at=step)
         assert ask(recommender) == expected
         assert recommender.fairness().equals(undisturbed.fairness())
 

@@ -1,12 +1,12 @@
 """Fair lists for a caller's own users, round after round."""
 
+import inspect
 import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,15 +20,17 @@ from fairseat.inputs.lookup import Lookup, OwnScores
 from fairseat.inputs.scores import Inputs, Scores, rank_scores
 from fairseat.inputs.traits import ByUser
 from fairseat.ledger import cancelling, operations
-from fairseat.ledger.forks import holding_off_forks
+from fairseat.ledger.calls import Call, Turn
 from fairseat.ledger.open_rounds import View, require_same_top_n
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.serving import Worker
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Store
-from fairseat.storage.address import is_url
 from fairseat.storage.memory import MemoryStore
 from fairseat.storage.stores import store_at
+from fairseat.strategies import EVEN
+
+T = TypeVar("T")
 
 
 class _Given(NamedTuple):
@@ -45,8 +47,8 @@ class _Given(NamedTuple):
     def inputs(self, users: Iterable[object] | None = None) -> Inputs:
         return Inputs(self.scores, self.seats, self.scores.select(users))
 
-    def worker(self, store: Store) -> Worker:
-        return Worker(store, Lookup(self.scores, self.capacities), self.policy)
+    def worker(self) -> Worker:
+        return Worker(Lookup(self.scores, self.capacities), self.policy)
 
     def ids_of(self, ledger: Ledger) -> tuple[pd.Index, pd.Index]:
         return restore(ledger.users, self.users), restore(ledger.services, self.services)
@@ -60,13 +62,14 @@ class Recommender:
     `priorities`, for the strategy `even`, are tables or mappings by user. A table may also be a
     file's path. With `ledger`, a path or a `postgresql://` URL, rounds are recorded there; without
     it they last as long as the object. Threads may share a Recommender, and processes a ledger.
+    The strategy is `d-fast` unless another is given.
     """
 
     def __init__(
         self,
         scores: TableLike,
         capacities: CapacitiesLike,
-        strategy: str = DEFAULT_STRATEGY,
+        strategy: str | None = None,
         top_n: int = DEFAULT_TOP_N,
         fill: str = DEFAULT_FILL,
         seed: int = 0,
@@ -75,7 +78,8 @@ class Recommender:
         groups: ByUser | None = None,
         priorities: ByUser | None = None,
     ) -> None:
-        policy = Policy(strategy, top_n, fill, seed)
+        self._chose_strategy = strategy is not None
+        policy = Policy(DEFAULT_STRATEGY if strategy is None else strategy, top_n, fill, seed)
         source = CapacitySource(capacities)
         ranked = rank_scores(scores, source)
         checked = source.read(ranked.services.text)
@@ -86,8 +90,8 @@ class Recommender:
         self._store: Store = MemoryStore()
         if ledger is not None:
             # A later change of the working directory must not change the file.
-            self._store = store_at(ledger if is_url(ledger) else Path(ledger).absolute())
-            require_same_top_n(self._store, self._store.current(), top_n)
+            self._store = store_at(ledger, absolute=True)
+            self._call(lambda store: require_same_top_n(store, store.current(), top_n))
         self._lock = threading.RLock()
         self._worker: Worker | None = None
 
@@ -106,16 +110,20 @@ class Recommender:
         """
         name = None if round_id is None else str(round_id)
         given = self._given
-        with (
-            holding_off_forks(),
-            operations.recommend(
-                self._store, lambda: (given.inputs(users), given.policy), name, dry_run
-            ) as played,
-        ):
-            table = played.lists.table(*given.ids_of(played.after))
-            table.attrs["short_lists"] = played.lists.short(given.policy.top_n)
-            _warn(played.warnings)  # before the commit, in case warnings are errors
-        return table
+
+        def record(store: Store) -> pd.DataFrame:
+            with operations.recommend(
+                store, lambda: (given.inputs(users), given.policy), name, dry_run
+            ) as played:
+                table = played.lists.table(*given.ids_of(played.after))
+                table.attrs["short_lists"] = played.lists.short(given.policy.top_n)
+                # Before the commit, in case warnings are errors.
+                _warn(played.warnings)
+                if played.is_new:
+                    self._warn_of_default(played.before.strategy)
+            return table
+
+        return self._call(record)
 
     def serve(self, user: object, *, round_id: str, scores: OwnScores | None = None) -> list[Any]:
         """One user's list of services, best first, recorded before it is returned.
@@ -125,29 +133,40 @@ class Recommender:
         """
         if round_id is None:
             raise InputError("serve needs a round_id, such as today's date")
-        name = text_of(user, "user")
-        with holding_off_forks():
-            worker = self._worker or self._new_worker()
-            own = None if scores is None else worker.lookup.rank(name, scores)
-            services, found = worker.serve(name, str(round_id), own)
-        _warn(found)
+        call = Call(self._store.name, for_visitor=True)
+        store = self._store.during(call)
+        return call.run(self._serve, store, text_of(user, "user"), str(round_id), scores)
+
+    def _serve(self, store: Store, user: str, round_id: str, scores: OwnScores | None) -> list[Any]:
+        worker = self._worker or self._new_worker(store)
+        own = None if scores is None else worker.lookup.rank(user, scores)
+        services, found = worker.serve(store, user, round_id, own)
+        if found:
+            _warn(found)
         return worker.lookup.as_given(services, own)
 
     def prepare(self) -> None:
         """Compile and plan now, so that the first call of `serve` is quick. It records nothing."""
-        with holding_off_forks():
-            (self._worker or self._new_worker()).prepare()
+        self._call(lambda store: (self._worker or self._new_worker(store)).prepare(store))
 
-    def cancel(self, user: object, service: object = None) -> pd.DataFrame:
-        """Give back this place of the latest round, or all the user's, and pass the seats on.
+    def cancel(
+        self, user: object, service: object = None, round_id: str | None = None
+    ) -> pd.DataFrame:
+        """Give back this place, or all the user's in the round, and pass the seats on.
 
-        Returns what changed, in the columns user, change and service.
+        Without a `round_id` it is the latest round, or the only open one in which the user has a
+        place. Returns what changed, in the columns user, change and service.
         """
         names = text_of(user, "user"), None if service is None else text_of(service, "service")
-        given = self._given
-        with holding_off_forks(), self._store.transaction("write"):
-            done = cancelling.cancel(self._store, given.inputs(), *names)
-            _warn(done.warnings)
+        given, round_name = self._given, None if round_id is None else str(round_id)
+
+        def give_back(store: Store) -> cancelling.Cancellation:
+            with store.transaction("write") as inside:
+                done = cancelling.cancel(inside, given.inputs(), *names, round_name)
+                _warn(done.warnings)
+            return done
+
+        done = self._call(give_back)
         table = done.table()
         users, services = (pd.Index(table[side]) for side in ("user", "service"))
         return table.assign(
@@ -157,8 +176,7 @@ class Recommender:
     def waiting(self) -> pd.DataFrame:
         """Each full service's line in the latest round, in the columns service, place and user."""
         given = self._given
-        with holding_off_forks():
-            table, found = operations.waiting(self._store, given.inputs(), given.ids_of)
+        table, found = self._call(operations.waiting, given.inputs(), given.ids_of)
         _warn(found)
         return table
 
@@ -183,7 +201,8 @@ class Recommender:
         new_scores = None if scores is None else rank_scores(scores, source)
         services = (new_scores or self._given.scores).services.text
         new_capacities = None if capacities is None else source.read(services)
-        with holding_off_forks(), self._lock:
+
+        def replace(store: Store) -> None:
             given = self._given
             if new_scores is not None:
                 given = given._replace(
@@ -197,15 +216,20 @@ class Recommender:
             _warn(found)
             given, worker = given._replace(capacities=checked, seats=seats, policy=policy), None
             if self._worker and self._worker.plans_slowly:  # It serves until the next is ready.
-                worker = given.worker(self._store)
+                worker = given.worker()
                 with suppress(LedgerError):  # The next request tries again, and reports it.
-                    worker.prepare()
+                    worker.prepare(store)
             self._given, self._worker = given, worker
+
+        def in_turn(store: Store) -> None:
+            with Turn(store.call, self._lock):
+                replace(store)
+
+        self._call(in_turn)
 
     def undo(self) -> None:
         """Take back the latest round, exactly, and free its id."""
-        with holding_off_forks():
-            operations.undo(self._store)
+        self._call(operations.undo)
 
     def forget(self, users: Iterable[object]) -> None:
         """Erase these users from the ledger. Everyone else is owed what they were."""
@@ -214,22 +238,35 @@ class Recommender:
         if isinstance(users, pd.DataFrame):
             raise InputError("users must be a list of ids, such as one column of this table")
         names = [text_of(user, "user") for user in users]
-        with holding_off_forks():
-            self._worker = None
-            operations.forget(self._store, names)
+        self._worker = None
+        self._call(operations.forget, names)
 
-    def _new_worker(self) -> Worker:
-        with self._lock:
+    def _call(self, work: Callable[..., T], *arguments: Any) -> T:
+        """`work` gets the store first."""
+        call = Call(self._store.name)
+        return call.run(work, self._store.during(call), *arguments)
+
+    def _new_worker(self, store: Store) -> Worker:
+        # The other strategies all serve alike.
+        if not self._chose_strategy and (saved := store.current()) and saved.strategy == EVEN:
+            self._warn_of_default(EVEN)
+        with Turn(store.call, self._lock):
             if self._worker is None:
-                self._worker = self._given.worker(self._store)
+                self._worker = self._given.worker()
             return self._worker
+
+    def _warn_of_default(self, last: str | None) -> None:
+        if not self._chose_strategy and last not in (None, DEFAULT_STRATEGY):
+            advice = f"Pass strategy={last!r} to keep it, or {DEFAULT_STRATEGY!r} to change it."
+            _warn(
+                [f"No strategy was given, so the default replaces the ledger's {last!r}. {advice}"]
+            )
 
     def _by_user(self, measure: Callable[[Ledger], pd.Series]) -> pd.Series:
         def work(view: View | None) -> pd.Series:
             return measure(view.ledger if view else Ledger.empty(1))
 
-        with holding_off_forks():
-            values = operations.report(self._store, work)
+        values = self._call(operations.report, work)
         return values.set_axis(restore(values.index, self._given.users).rename("user"))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -241,5 +278,9 @@ class Recommender:
 
 
 def _warn(messages: list[str]) -> None:
+    """They point at the first line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("fairseat."):
+        frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=level)

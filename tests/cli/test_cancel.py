@@ -269,3 +269,17 @@ def test_ids_like_formulas_get_no_advice_that_cancel_cannot_follow(cli):
     assert "write .xlsx" in organiser.run("recommend").err
     said = organiser.cancel("=a").err
     assert ("formulas" in said, ".xlsx" in said) == (True, False)
+
+
+def test_it_takes_the_inputs_of_recommend_and_the_rounds_id(cli):
+    organiser = Organiser(cli, alike("ab", "x"), {"x": 1})
+    Path("m.csv").write_text("name,team,weight\na,red,9\nb,blue,1\n")
+    inputs = [
+        word for table in ("users", "groups", "priorities") for word in (f"--{table}", "m.csv")
+    ]
+    for column in ("users.user=name", "group=team", "priority=weight"):
+        inputs += ["--column", column]
+    organiser.round("one", "--strategy", "even", *inputs)
+    done = organiser.run("cancel", *inputs, "--round", "one", "--user", "a")
+    assert done.out == NO_CHANGE + "a,cancelled,x\nb,gained,x\n"
+    assert "has no round 'two'" in cli("cancel", *FILES, "--round", "two", "--user", "b").err

@@ -162,7 +162,7 @@ def test_other_scores_get_a_warning_and_smaller_capacities_hold():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["zed"], "took no part in the latest round, 'one'"),
+        (["zed"], "took no part in round 'one'"),
         (["b", "x"], "no place at 'x'.*they have 'y'"),
     ],
 )
@@ -198,3 +198,33 @@ def test_the_commands(cli, shared):
     assert "=b,1,x" in cli("recommend", *files, "--round", "one", "--waiting", "w.csv").out
     assert Path("w.csv").read_text() == "service,place,user\n"
     assert cli("recommend", *files, "--output", "w.csv", "--waiting", "w.csv").code == 2
+
+
+def test_among_open_rounds_it_is_never_guessed_which_is_meant(ledger):
+    site = Recommender(alike("abcd", "x"), 4, top_n=1, ledger=ledger)
+    for round_id, users in [("today", "abc"), ("tomorrow", "ad")]:
+        assert all(site.serve(user, round_id=round_id) for user in users)
+    with pytest.raises(InputError, match="has places in the open rounds 'today', 'tomorrow'"):
+        site.cancel("a")
+    with pytest.raises(InputError, match="took no part in round 'tomorrow'"):
+        site.cancel("b", round_id="tomorrow")
+    with pytest.raises(InputError, match="no round 'friday'; its latest are 'today', 'tomorrow'"):
+        site.cancel("a", round_id="friday")
+    with pytest.raises(InputError, match=r"took no part in any open round \('today', 'tomorrow'"):
+        site.cancel("zed")
+    assert rows(site.cancel("b")) == [("b", "cancelled", "x")]
+    assert rows(site.cancel("a", round_id="today")) == [("a", "cancelled", "x")]
+    assert site.cancel("a", round_id="#1").empty
+    assert [site.serve(user, round_id="today") for user in "abc"] == [[], [], ["x"]]
+    assert site.serve("a", round_id="tomorrow") == ["x"]
+
+
+def test_a_stray_request_does_not_end_the_cancelling_in_a_whole_round(ledger):
+    recommender, undisturbed = chain(ledger), chain()
+    recommender.serve("c", round_id="stray")
+    assert recommender.cancel("a", round_id="one").equals(undisturbed.cancel("a"))
+    recommender.undo()
+    assert recommender.satisfaction().equals(undisturbed.satisfaction())
+    recommender.recommend()
+    with pytest.raises(InputError, match="round 'one' is closed"):
+        recommender.cancel("b", round_id="one")

@@ -55,8 +55,8 @@ def test_ledgers_share_a_database_with_each_other_and_with_other_programs(postgr
     with pytest.raises(LedgerError, match="another program's tables"):
         site(postgres.url("shop"))
     assert postgres.execute("SELECT count(*) FROM requests") == [(0,)]
-    postgres.execute("UPDATE one.fairseat_format SET version = 4")
-    with pytest.raises(LedgerError, match="format version 4, newer"):
+    postgres.execute("UPDATE one.fairseat_format SET version = 5")
+    with pytest.raises(LedgerError, match="format version 5, newer"):
         site(postgres.url("one"))
 
 
@@ -152,12 +152,12 @@ def losing_an_answer(postgres):
         )
 
 
-def test_a_commit_whose_answer_is_lost_counts_once(postgres):
+def test_a_request_whose_answer_is_lost_is_asked_again_and_counts_once(postgres):
     with losing_an_answer(postgres) as (url, lose):
         worker = site(url, seats=2)
         assert worker.serve("a", round_id="one") == ["x"]
         lose.set()
-        with pytest.raises(LedgerError, match="may have been recorded"):
-            worker.serve("b", round_id="one")
+        assert worker.serve("b", round_id="one") == ["x"]
+        assert not lose.is_set()
         assert worker.satisfaction().to_dict() == {"a": 1, "b": 1}
         assert [worker.serve(user, round_id="one") for user in "cb"] == [[], ["x"]]

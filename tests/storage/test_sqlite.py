@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from fairseat import InputError, LedgerError, Recommender
+from fairseat.ledger.calls import Call
 from fairseat.storage.sqlite import file as sqlite_file
 from fairseat.storage.sqlite.store import SqliteStore
 from tests.support.cases import alike, changing_days
@@ -117,7 +118,7 @@ def execute(path, statement):
 SPOILT = {
     "not a fairseat ledger": lambda path: path.write_text("user,service\n"),
     "is not a fairseat": lambda path: execute(path, "PRAGMA application_id = 0"),
-    "format version 4, newer": lambda path: execute(path, "PRAGMA user_version = 4"),
+    "format version 5, newer": lambda path: execute(path, "PRAGMA user_version = 5"),
     "damaged": lambda path: os.truncate(path, 6000),
     "checksum": lambda path: path.write_bytes(path.read_bytes().replace(b"s3", b"s9")),
     "missing": lambda path: execute(path, "DELETE FROM pieces WHERE id % 2"),
@@ -172,8 +173,9 @@ def test_sqlite_takes_an_address_that_starts_like_a_network_path(path):
 
 
 def test_commits_ask_for_the_fullest_sync(path):
-    with sqlite_file.connect(path, create=True) as connection:
-        settings = [connection.execute(f"PRAGMA {name}") for name in ("synchronous", "fullfsync")]
+    with sqlite_file.FileSession(Call("ledger"), path) as session:
+        session.connect(create=True)
+        settings = [session.execute(f"PRAGMA {name}") for name in ("synchronous", "fullfsync")]
         assert [setting.fetchone()[0] for setting in settings] == [3, 1]
 
 

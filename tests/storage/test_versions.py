@@ -53,7 +53,7 @@ def test_a_ledger_goes_on_to_the_same_lists(name, long, path, request):
         for round_id, lists in then["replays"].items():
             assert site(path).recommend(round_id=round_id).to_dict("list") == lists
         assert play(round_, path) == round_["lists"]
-    assert version(path) == 3
+    assert version(path) == 4
 
 
 def test_a_version_2_ledger_keeps_its_open_round_and_its_undo(path):
@@ -105,7 +105,7 @@ def test_any_first_write_migrates_whole(path, change):
         site(path).undo()
         assert play(then["rounds"][0], path) == then["rounds"][0]["lists"]
         site(path).undo()
-    assert version(path) == 3
+    assert version(path) == 4
     assert site(path).fairness().to_dict() == pytest.approx(then["fairness"])
 
 

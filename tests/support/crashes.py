@@ -6,6 +6,8 @@ import os
 import signal
 import sqlite3
 import sys
+from collections import Counter
+from inspect import CO_GENERATOR
 
 # Forked, so that a child is at work at once and a kill lands inside a round.
 FORK = multiprocessing.get_context("fork")
@@ -43,15 +45,24 @@ def _die_after(survived, work):
     work()
 
 
-def count_lines(work, interrupt_at=None):
-    """How many lines of the ledger's code `work` runs; Ctrl-C arrives before one of them."""
-    lines = itertools.count()
+def steps_of(work, watched=WATCHED, interrupt_at=None):
+    """The calls, lines and returns of `work` in these files. Ctrl-C arrives at one of them.
+
+    A step is a place in the code, and how often that place has been passed before.
+    """
+    passed, steps = Counter(), []
 
     def trace(frame, event, _):
-        if not any(part in frame.f_code.co_filename for part in WATCHED):
+        code = frame.f_code
+        if not any(part in code.co_filename for part in watched):
             return None
-        if event == "line" and next(lines) == interrupt_at:
-            raise KeyboardInterrupt
+        # No signal is handled in the middle of a `yield`.
+        if event == "line" or (event != "exception" and not code.co_flags & CO_GENERATOR):
+            place = code.co_filename, frame.f_lineno, event
+            steps.append((place, passed[place]))
+            passed[place] += 1
+            if steps[-1] == interrupt_at:
+                raise KeyboardInterrupt
         return trace
 
     sys.settrace(trace)
@@ -59,4 +70,4 @@ def count_lines(work, interrupt_at=None):
         work()
     finally:
         sys.settrace(None)
-    return next(lines)
+    return steps

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from fairseat.cli import memory_limit
 from fairseat.cli.parser import parse
-from fairseat.errors import FairseatError, InputError, LedgerError, OutputError
+from fairseat.errors import FairseatError, InputError, LedgerError, OutputError, escaped
 from fairseat.storage.address import without_passwords
 
 COMMANDS = {name: (name, "run") for name in ("recommend", "status", "compare", "reproduce")}
@@ -20,10 +20,8 @@ class _Escaping(logging.Formatter):
     """Text from users' files must not be able to send control codes to the terminal."""
 
     def format(self, record: logging.LogRecord) -> str:
-        text = without_passwords(super().format(record))
-        return "".join(
-            one if one.isprintable() or one == "\n" else ascii(one)[1:-1] for one in text
-        )
+        lines = without_passwords(super().format(record)).split("\n")
+        return "\n".join(map(escaped, lines))
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -22,10 +22,9 @@ def cancel(arguments: Namespace) -> None:
     store, user = existing_ledger(arguments.ledger), text_of(arguments.user, "user")
     service = None if arguments.service is None else text_of(arguments.service, "service")
     scores, capacities = read_inputs(arguments)
-    with store.transaction("write"):
-        done = cancelling.cancel(
-            store, Inputs(scores, capacities, scores.select(None)), user, service
-        )
+    inputs = Inputs(scores, capacities, scores.select(None))
+    with store.transaction("write") as inside:
+        done = cancelling.cancel(inside, inputs, user, service, arguments.round)
     table = done.table()
     try:
         print_bytes(renderer_for(None)(table))

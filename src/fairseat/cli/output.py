@@ -2,6 +2,7 @@
 
 import logging
 import os
+import platform
 import re
 import secrets
 import shutil
@@ -22,7 +23,10 @@ CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2
 
 
 class OutputFile:
-    """Opened before the work and given its room before the commit; the content comes last."""
+    """A draft that replaces the file once it is whole.
+
+    It is opened before the work, and its room is reserved before the round is recorded.
+    """
 
     def __init__(self, path: Path, inputs: list[Path | None]) -> None:
         self._name, self._target = path, path.resolve()
@@ -36,8 +40,12 @@ class OutputFile:
     def __enter__(self) -> Self:
         with _reported(self._name):
             target = self._target
-            if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-                raise OutputError(f"cannot write {self._name}: it is not a writable, regular file")
+            if target.exists():
+                if not (target.is_file() and os.access(target, os.W_OK)):
+                    raise OutputError(
+                        f"cannot write {self._name}: it is not a writable, regular file"
+                    )
+                target.open("r+b").close()  # Windows refuses this while a spreadsheet has it open.
             self._file = self._draft.open("xb")
         return self
 
@@ -52,6 +60,7 @@ class OutputFile:
             self._file.write(data)
             self._file.flush()
             os.fsync(self._file.fileno())
+            self._file.close()  # Windows renames no open file.
             if self._target.exists():
                 self._refuse_ledger(OutputError)  # One may have been started there meanwhile.
                 shutil.copymode(self._target, self._draft)
@@ -105,10 +114,6 @@ def warn_of_formulas(*columns: pd.Series, advice: str = "") -> None:
             return
 
 
-def counted(count: int, one: str, several: str = "") -> str:
-    return f"{count:,} {one if count == 1 else several or one + 's'}"
-
-
 def aligned(rows: list[list[str]]) -> str:
     """Aligned columns: the first to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -123,4 +128,6 @@ def _reported(name: object) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutputError(f"cannot write {name}: {error.strerror}") from None
+        in_use = isinstance(error, PermissionError) and platform.system() == "Windows"
+        advice = "; close it if another program has it open" if in_use else ""
+        raise OutputError(f"cannot write {name}: {error.strerror}{advice}") from None

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from fairseat import __version__
-from fairseat.cli.input_options import add_inputs, add_reading_options
+from fairseat.cli.input_options import ROLES, add_inputs, add_reading_options
 from fairseat.cli.recommend_options import (
     FILE,
     LEDGER,
@@ -78,7 +78,7 @@ def _parser() -> ArgumentParser:
 
     add_recommend(command("recommend", "record a round and print its lists"))
 
-    cancel = command("cancel", "give back a place in the latest round, and pass the seat on")
+    cancel = command("cancel", "give back a place, and pass the seat on")
     add_inputs(cancel)
     cancel.add_argument("--user", metavar="ID", required=True, help="who cancels")
     cancel.add_argument(
@@ -86,6 +86,13 @@ def _parser() -> ArgumentParser:
         metavar="ID",
         help="which place (default: all, and they leave the waiting list)",
     )
+    cancel.add_argument(
+        "--round",
+        metavar="ID",
+        help="which round (default: the latest, or the only open one in which they have a place)",
+    )
+    for table in [table for table in ROLES if table not in ("scores", "capacities")]:
+        cancel.add_argument(f"--{table}", **FILE, help="as for recommend; it changes nothing here")
 
     status = command("status", "show how users and services have fared")
     undo = command("undo", "take back the latest round")

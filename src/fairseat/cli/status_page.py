@@ -9,8 +9,8 @@ from importlib.resources import files
 import jinja2
 import numpy as np
 
-from fairseat.cli.output import counted, without_control_codes
-from fairseat.errors import shortened
+from fairseat.cli.output import without_control_codes
+from fairseat.errors import counted, shortened
 from fairseat.inputs.traits import Traits
 from fairseat.ledger import status
 from fairseat.ledger.open_rounds import View

@@ -1,7 +1,7 @@
 """What `fairseat status` prints for people to read."""
 
-from fairseat.cli.output import aligned, counted
-from fairseat.errors import quoted, shortened
+from fairseat.cli.output import aligned
+from fairseat.errors import counted, quoted, shortened
 from fairseat.ledger.status import Document
 
 

@@ -1,4 +1,4 @@
-"""Giving places back in the latest round, whole or served.
+"""Giving places back in the latest whole round, or in an open one.
 
 In a whole round, `waiting` passes the seats on and `amending` counts the result.
 """
@@ -16,13 +16,14 @@ from fairseat.inputs.scores import Inputs, Scores
 from fairseat.inputs.traits import Traits
 from fairseat.ledger.amending import amended, satisfaction_after
 from fairseat.ledger.digests import changed_inputs_warning
-from fairseat.ledger.open_rounds import view_of
+from fairseat.ledger.open_rounds import MOST_OPEN, view_of
 from fairseat.ledger.requests import Request
-from fairseat.ledger.state import Ledger
+from fairseat.ledger.state import Ledger, require_round_id
 from fairseat.ledger.store import Saved, Store
 from fairseat.ledger.waiting import WaitingLists
 
 CANCELLED, GAINED, GAVE_UP = "cancelled", "gained", "gave up"
+SAY_WHICH = "say which round is meant, with --round or round_id"
 
 
 class Change(NamedTuple):
@@ -41,12 +42,56 @@ class Cancellation(NamedTuple):
         return pd.DataFrame(self.changes, columns=Change._fields, dtype=str)
 
 
-def cancel(store: Store, inputs: Inputs, user: str, service: str | None) -> Cancellation:
+def cancel(
+    store: Store, inputs: Inputs, user: str, service: str | None, round_id: str | None = None
+) -> Cancellation:
     """In a transaction that writes. None for the service stands for all the user's places."""
     if not (saved := store.current()):
         raise LedgerError(f"{store.name} has no round in which to cancel")
-    in_round = _in_served_round if saved.open_rounds else _in_whole_round
-    return in_round(store, saved, inputs, user, service)
+    if round_id is None:
+        served = _round_of_place(store, saved, user, service) if saved.open_rounds else None
+    else:
+        served = _named_round(store, saved, round_id)
+    if served is None:
+        return _in_whole_round(store, saved, inputs, user, service)
+    return _in_served_round(store, saved, served, inputs, user, service)
+
+
+def _named_round(store: Store, saved: Saved, round_id: str) -> str | None:
+    """The id of the open round that is meant, or None for the latest recorded one."""
+    require_round_id(round_id)
+    if not (number := saved.number_of(round_id)):
+        known = [*list(saved.round_numbers)[-1:], *saved.open_rounds]
+        hint = f"; its latest are {name_some(known, MOST_OPEN + 1)}" if known else ""
+        raise InputError(f"{store.name} has no round {quoted(round_id)}{hint}")
+    if number > saved.rounds:
+        return list(saved.open_rounds)[number - saved.rounds - 1]
+    if number < saved.rounds or (saved.open_rounds and store.load(saved).served):
+        raise InputError(f"round {quoted(round_id)} is closed, so nothing in it can be cancelled")
+    return None
+
+
+def _round_of_place(store: Store, saved: Saved, user: str, service: str | None) -> str:
+    """The only open round in which the user has a place. A guess could take another day's seat."""
+    visited = {
+        round_id: request
+        for round_id, key in saved.open_rounds.items()
+        if (request := store.request_of(key, user))
+    }
+    if not visited:
+        rounds = name_some(saved.open_rounds, MOST_OPEN)
+        raise InputError(
+            f"user {quoted(user)} took no part in any open round ({rounds}); {SAY_WHICH}"
+        )
+    placed = [round_id for round_id, request in visited.items() if request.services]
+    if len(placed) > 1:
+        raise InputError(
+            f"user {quoted(user)} has places in the open rounds {name_some(placed, MOST_OPEN)}; "
+            f"{SAY_WHICH}"
+        )
+    # With no place left, it may be a repeat.
+    repeated = [name for name, request in visited.items() if service in (request.cancelled or [])]
+    return (placed or repeated or list(visited))[-1]
 
 
 def _in_whole_round(
@@ -68,13 +113,16 @@ def _in_whole_round(
         lines.withdraw(row)
     lines.give_back(row, ledger.services.get_indexer(freed).tolist())
     if freed or withdraws:
-        after = amended(ledger, lines, _counts_before_round(store, ledger))
-        store.commit(store.write(after), store.previous())
+        before = None if saved.open_rounds else _counts_before_round(store, ledger)
+        after, previous = store.write(amended(ledger, lines, before)), store.previous()
+        if previous and saved.open_rounds:  # `undo` takes back an open round, and not this one.
+            previous = after._replace(open_rounds=previous.open_rounds)
+        store.commit(after._replace(open_rounds=saved.open_rounds), previous)
     return Cancellation(name, _changes(ledger, lines), warnings, withdraws)
 
 
 def _counts_before_round(store: Store, ledger: Ledger) -> Counts | None:
-    """Loaded only where `amended` has a use for them. An `undo` leaves none."""
+    """Only the fill `best` needs them. After an `undo` they are no longer stored."""
     if ledger.kept[ledger.counts.rounds].settings.get("fill") != "best":
         return None
     previous = store.previous()
@@ -95,20 +143,17 @@ def _changes(ledger: Ledger, lines: WaitingLists) -> list[Change]:
 
 
 def _in_served_round(
-    store: Store, saved: Saved, inputs: Inputs, user: str, service: str | None
+    store: Store, saved: Saved, round_id: str, inputs: Inputs, user: str, service: str | None
 ) -> Cancellation:
     """Nobody waits in a served round, so the seat is free for a later visitor."""
-    for round_id in reversed(saved.open_rounds):
-        key = saved.open_rounds[round_id]
-        # A round that has had a single visitor may come of a mistyped id, so look further back.
-        if (request := store.request_of(key, user)) or store.visitors(key) > 1:
-            break
-    name = quoted(round_id)
-    if request is None:
+    key, name = saved.open_rounds[round_id], quoted(round_id)
+    if (request := store.request_of(key, user)) is None:
         raise _took_no_part(user, name)
     freed = _to_give_back(user, service, request.services, request.cancelled or [], name)
     if freed:
-        scores = {} if request.brings_scores else _scores_of(user, inputs.scores)
+        scores = request.own_scores or {}  # Format 3 did not keep them.
+        if not request.brings_scores:
+            scores = _scores_of(user, inputs.scores)
         store.replace_request(key, request, _without(request, freed, scores, saved.top_n))
     return Cancellation(name, [Change(user, CANCELLED, one) for one in freed], [])
 
@@ -148,4 +193,4 @@ def _to_give_back(
 
 
 def _took_no_part(user: str, round_name: str) -> InputError:
-    return InputError(f"user {quoted(user)} took no part in the latest round, {round_name}")
+    return InputError(f"user {quoted(user)} took no part in round {round_name}")

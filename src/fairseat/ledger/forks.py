@@ -19,11 +19,11 @@ _adding = threading.RLock()
 
 
 def holding_off_forks() -> threading.RLock:
-    """For a `with` block, outside any other lock. It never waits, except for a fork."""
+    """This thread's lock, to be taken before any other. Only a fork competes for it."""
     if not hasattr(_own, "lock"):
         with _adding:
-            _own.lock = threading.RLock()
-            _locks.add(_own.lock)
+            _locks.add(lock := threading.RLock())
+            _own.lock = lock
     return _own.lock
 
 

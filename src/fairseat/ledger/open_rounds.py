@@ -7,14 +7,15 @@ round only once it is closed, and whoever reads the ledger adds the open rounds 
 
 import secrets
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from fairseat.errors import LedgerError
 from fairseat.inputs.traits import Traits
 from fairseat.ledger import served_round
+from fairseat.ledger.policy import Policy
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Saved, Store, whole_log
+from fairseat.strategies import EVEN
 
 T = TypeVar("T")
 
@@ -27,18 +28,20 @@ class View(NamedTuple):
     open_rounds: list[str]
 
 
-def open_round(store: Store, round_id: str, top_n: int) -> tuple[int | None, bool]:
+def open_round(store: Store, round_id: str, policy: Policy) -> tuple[int | None, bool]:
     """The round's key, or None if it is closed; and whether this call has opened it."""
-    with store.transaction("serve"):
-        saved = store.current() or store.write(Ledger.empty(top_n))
-        require_same_top_n(store, saved, top_n)
+    with store.transaction("serve") as inside:
+        saved = inside.current() or inside.write(Ledger.empty(policy.top_n))
+        require_same_top_n(store, saved, policy.top_n)
         others = dict(saved.open_rounds)
         key = others.pop(round_id, None)
-        if round_id in saved.round_numbers or (key and not _opened_early(store, saved, round_id)):
+        if round_id in saved.round_numbers or (key and not _opened_early(inside, saved, round_id)):
             return key, False
         key = key or secrets.randbits(62)  # Never used twice, so no request joins another round.
-        without = saved._replace(open_rounds=others)
-        store.commit(saved._replace(open_rounds=others | {round_id: key}), without)
+        opened = saved._replace(open_rounds=others | {round_id: key})
+        if not saved.strategy and policy.strategy == EVEN:  # The other strategies all serve alike.
+            opened = opened._replace(strategy=EVEN)
+        inside.commit(opened, saved._replace(open_rounds=others))
         return key, True
 
 
@@ -61,47 +64,52 @@ def view_of(
     return View(ledger, list(saved.open_rounds))
 
 
-def read(store: Store, work: Callable[[Saved | None], T]) -> T:
+def read(store: Store, work: Callable[[Store, Saved | None], T]) -> T:
     """`work`, on a ledger that does not change under it.
 
     On SQLite a long transaction would hold up every request. So while rounds are open it first runs
     outside one, and is repeated if the ledger turns out to have changed.
     """
     for _ in range(TRIES_BESIDE_REQUESTS):
-        saved = store.current()
-        if not saved or not saved.open_rounds or store.revision() is None:
+        with store.transaction("read") as inside:
+            saved, revision = inside.current(), inside.revision()
+        if not saved or not saved.open_rounds or revision is None:
             break
-        with suppress(LedgerError):  # Any real fault comes up again below.
-            result, now = work(saved), store.current()
+        try:
+            result, now = work(store, saved), store.current()
             same = now and (now.contents is saved.contents or now.contents == saved.contents)
             if now and same and saved.open_rounds.items() <= now.open_rounds.items():
                 return result
-    with store.transaction("read"):
-        return work(store.current())
+        except LedgerError:
+            # With time left, it may be that a part has just been replaced.
+            if not store.call.seconds_left or store.revision() == revision:
+                raise
+    with store.transaction("read") as inside:
+        return work(inside, inside.current())
 
 
 def close_finished(store: Store, traits: Traits) -> None:
     """Count the rounds that are over. If anything changes meanwhile, they stay open for now."""
-    with store.transaction("read"):
-        saved, revision = store.current(), store.revision()
+    with store.transaction("read") as inside:
+        saved, revision = inside.current(), inside.revision()
     open_rounds = saved.open_rounds if saved else {}
     over = finished({round_id: store.visitors(key) for round_id, key in open_rounds.items()})
     if saved and over:
         keys = [open_rounds[round_id] for round_id in over]
-        with store.transaction("serve"):  # No request is half recorded while this lasts.
-            lasts = list(map(store.last_number, keys))
+        with store.transaction("serve") as inside:  # No request is half recorded while this lasts.
+            lasts = list(map(inside.last_number, keys))
         try:
             counted = store.write(view_of(store, saved, traits, over).ledger, revision)
         except LedgerError:
-            if store.revision() == revision:
+            if not store.call.seconds_left or store.revision() == revision:
                 raise
             return
         rest = [(name, key) for name, key in open_rounds.items() if name not in over]
-        with store.transaction("serve"):
-            if store.revision() == revision and list(map(store.last_number, keys)) == lasts:
+        with store.transaction("serve") as inside:
+            if inside.revision() == revision and list(map(inside.last_number, keys)) == lasts:
                 # What `undo` takes back is still the round that opened last.
-                previous = store.previous() and counted._replace(open_rounds=dict(rest[:-1]))
-                store.commit(counted._replace(open_rounds=dict(rest)), previous)
+                previous = inside.previous() and counted._replace(open_rounds=dict(rest[:-1]))
+                inside.commit(counted._replace(open_rounds=dict(rest)), previous)
     store.tidy()
 
 

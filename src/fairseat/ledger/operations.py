@@ -62,14 +62,13 @@ def recommend(
     except InputError as error:
         # A recorded round needs no inputs.
         unused = f"is recorded, so these are its lists. The inputs were not used: {error}"
-        if not (
-            repeated := read(store, lambda saved: _repeat(store, saved, round_id, None, unused))
-        ):
+        repeated = read(store, lambda store, saved: _repeat(store, saved, round_id, None, unused))
+        if not repeated:
             raise
         yield repeated
         return
 
-    def play(saved: Saved | None) -> Played:
+    def play(store: Store, saved: Saved | None) -> Played:
         require_same_top_n(store, saved, policy.top_n)
         if repeated := _repeat(store, saved, round_id, inputs):
             return repeated
@@ -91,11 +90,11 @@ def recommend(
         if dry_run or not played.is_new:
             yield played
             return
-    with store.transaction("create"):
-        saved = store.current()
-        yield (played := play(saved))
+    with store.transaction("create") as inside:
+        saved = inside.current()
+        yield (played := play(inside, saved))
         if played.is_new:
-            store.commit(store.write(played.after), saved or store.write(played.before))
+            inside.commit(inside.write(played.after), saved or inside.write(played.before))
     if played.is_new:
         _tidy(store)
 
@@ -132,17 +131,17 @@ def _repeat(
 
 def report(store: Store, work: Callable[[View | None], T]) -> T:
     """`work` on the ledger as it stands, or on None if it has no round."""
-    return read(store, lambda saved: work(saved and view_of(store, saved, Traits())))
+    return read(store, lambda store, saved: work(saved and view_of(store, saved, Traits())))
 
 
 def waiting(
     store: Store, inputs: Inputs, ids_of: Callable[[Ledger], tuple[pd.Index, pd.Index]]
 ) -> tuple[pd.DataFrame, list[str]]:
     """The latest round's waiting list, and warnings. `ids_of` spells the users and services."""
-    with store.transaction("read"):
-        if not (saved := store.current()) or saved.open_rounds:  # Nobody waits in a served round.
+    with store.transaction("read") as inside:
+        if not (saved := inside.current()) or saved.open_rounds:  # Nobody waits in a served round.
             return nobody_waiting(), []
-        ledger = store.load(saved)
+        ledger = inside.load(saved)
         return WaitingLists(ledger, inputs).table(*ids_of(ledger)), changed_inputs_warning(
             ledger, inputs
         )
@@ -150,8 +149,8 @@ def waiting(
 
 def undo(store: Store) -> tuple[int, str | None]:
     """Take back the latest round, recorded or open; its number and id."""
-    with store.transaction("write"):
-        saved, previous = store.current(), store.previous()
+    with store.transaction("write") as inside:
+        saved, previous = inside.current(), inside.previous()
         if saved is None:
             raise LedgerError(f"{store.name} has no round to take back")
         if previous is None:
@@ -159,9 +158,9 @@ def undo(store: Store) -> tuple[int, str | None]:
                 f"the latest round of {store.name} cannot be taken back: undo goes back one "
                 "round, and not into rounds that fairseat 1.0 recorded"
             )
-        store.load(previous)  # Refuses a damaged one.
-        store.commit(previous, None)
-        store.mark_for_erasing(urgent=False)
+        inside.load(previous)  # Refuses a damaged one.
+        inside.commit(previous, None)
+        inside.mark_for_erasing(urgent=False)
     _tidy(store)
     number = saved.rounds + len(saved.open_rounds)
     named = [name for name, own in saved.round_numbers.items() if own == number]
@@ -173,12 +172,12 @@ def forget(store: Store, names: list[str]) -> None:
     # Even a user whom the ledger lacks may linger in its store: after an `undo` of their first
     # round, or a `forget` that was cut short. A repeat of the latter is no error.
     resumed = store.finish_erasing()
-    with store.transaction("write"):
-        stored = list(filter(None, [store.current(), store.previous()]))
-        ledgers = list(map(store.load, stored))
+    with store.transaction("write") as inside:
+        stored = list(filter(None, [inside.current(), inside.previous()]))
+        ledgers = list(map(inside.load, stored))
         keys = {key for saved in stored for key in saved.open_rounds.values()}
         requests = [
-            (key, own) for key in keys for user in users if (own := store.request_of(key, user))
+            (key, own) for key in keys for user in users if (own := inside.request_of(key, user))
         ]
         known = users.isin([own.user for _, own in requests])
         unknown = users[~(known | users.isin(ledgers[0].users if ledgers else []))]
@@ -187,41 +186,48 @@ def forget(store: Store, names: list[str]) -> None:
         if len(unknown) == len(users):
             return
         for key, request in requests:
-            store.replace_request(key, request, anonymous(request))
+            inside.replace_request(key, request, anonymous(request))
         current, *previous = (
-            store.write(ledger.without(users))._replace(open_rounds=saved.open_rounds)
+            inside.write(ledger.without(users))._replace(open_rounds=saved.open_rounds)
             for saved, ledger in zip(stored, ledgers, strict=True)
         )
-        store.commit(current, next(iter(previous), None))
-        store.mark_for_erasing(urgent=True)
-    store.finish_erasing()
+        inside.commit(current, next(iter(previous), None))
+        inside.mark_for_erasing(urgent=True)
+    try:
+        store.finish_erasing()
+    except LedgerError as error:
+        cause = str(error).removesuffix(". Nothing was recorded")
+        raise LedgerError(
+            f"{cause}. The users are forgotten, but copies of their ids may remain until "
+            "`forget` is repeated"
+        ) from None
 
 
 def copy(source: Store, target: Store) -> Saved:
     """All of a ledger as it stands at one moment, its open rounds and its `undo` included."""
 
-    def refuse_existing() -> None:
+    def refuse_existing(target: Store) -> None:
         if target.current():
             raise LedgerError(f"{target.name} holds a ledger already, and was left untouched")
 
-    refuse_existing()  # Before any lock is taken, in case both are the same.
-    with source.transaction("read"):
-        if not (current := source.current()):
+    refuse_existing(target)  # Before any lock is taken, in case both are the same.
+    with source.transaction("read") as reading:
+        if not (current := reading.current()):
             raise LedgerError(f"{source.name} has no rounds to copy")
-        with target.transaction("create"):
-            refuse_existing()
+        with target.transaction("create") as writing:
+            refuse_existing(writing)
 
             def moved(saved: Saved) -> Saved:
-                return target.write(source.load(saved))._replace(open_rounds=saved.open_rounds)
+                return writing.write(reading.load(saved))._replace(open_rounds=saved.open_rounds)
 
             # Committed first, so that the previous ledger can share its pieces.
-            target.commit(copied := moved(current), None)
-            previous = source.previous()
-            target.commit(copied, previous and moved(previous))
+            writing.commit(copied := moved(current), None)
+            previous = reading.previous()
+            writing.commit(copied, previous and moved(previous))
             for key in {*current.open_rounds.values(), *(previous or current).open_rounds.values()}:
                 after = 0
-                while (batch := source.log(key, after)).last > after:
-                    target.import_requests(key, batch.requests)
+                while (batch := reading.log(key, after)).last > after:
+                    writing.import_requests(key, batch.requests)
                     after = batch.last
     return current
 

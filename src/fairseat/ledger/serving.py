@@ -13,7 +13,7 @@ from fairseat.inputs.lookup import Lookup, OwnCandidates
 from fairseat.inputs.traits import Traits
 from fairseat.jit import kernels
 from fairseat.ledger import open_rounds, served_round
-from fairseat.ledger.forks import holding_off_forks
+from fairseat.ledger.calls import Call, Turn
 from fairseat.ledger.lists import Lists
 from fairseat.ledger.picture import Picture
 from fairseat.ledger.policy import Policy
@@ -43,8 +43,8 @@ class ClosedRound(NamedTuple):
 class Worker:
     """One process's part in serving. All that it holds follows from the store and the inputs."""
 
-    def __init__(self, store: Store, lookup: Lookup, policy: Policy) -> None:
-        self.lookup, self._store, self._policy = lookup, store, policy
+    def __init__(self, lookup: Lookup, policy: Policy) -> None:
+        self.lookup, self._policy = lookup, policy
         self._pictures: dict[str, Picture] = {}  # of the two rounds that it entered last
         self._prepared: Picture | None = None
         self._closed: ClosedRound | None = None
@@ -53,17 +53,19 @@ class Worker:
         self._owes_closing = False  # Whoever opens a round closes those that are over.
         self._plan_after = self._fresh_until = 0.0
 
-    def prepare(self) -> None:
+    def prepare(self, store: Store) -> None:
         """Plan the round that is under way, or else the next, and rehearse. Records nothing."""
         kernels.allowance = 0
-        saved = self._store.current()
+        saved = store.current()
         rounds = saved.open_rounds.items() if saved else ()
-        busy = [(name, key) for name, key in rounds if self._store.visitors(key) > 1]
+        busy = [(name, key) for name, key in rounds if store.visitors(key) > 1]
         if busy:
             round_id, key = busy[-1]
-            picture = self._put(round_id, self._caught_up(round_id, self._planned(round_id, key)))
+            picture = self._put(
+                round_id, self._caught_up(store, round_id, self._planned(store, round_id, key))
+            )
         else:
-            picture = self._prepared = self._planned(None, 0)
+            picture = self._prepared = self._planned(store, None, 0)
         request, _ = picture.blank(0).decide(next(iter(self.lookup.rows)), None)
         picture.blank(0).note(Log(log := [encode_request(request)], 1))
         served_round.count(Ledger.empty(self._policy.top_n), "", log, Traits())
@@ -74,41 +76,42 @@ class Worker:
         return any(picture.size > MOST_PLANNED_AT_ONCE for picture in pictures)
 
     def serve(
-        self, user: str, round_id: str, own: OwnCandidates | None
+        self, store: Store, user: str, round_id: str, own: OwnCandidates | None
     ) -> tuple[list[str], list[str]]:
         """The user's list, and any warnings."""
         # Without scores, a user can still have the list that they were given before.
         while own is not None or user in self.lookup.rows:
             picture = self._pictures.get(round_id)
             if (picture is None or picture.revision is None) and not (
-                picture := self._enter(round_id)
+                picture := self._enter(store, round_id)
             ):
                 break
             if picture.borrowed:
-                self._plan_meanwhile(round_id, picture.key)
+                self._plan_meanwhile(store, round_id, picture.key)
             try:
-                if answer := self._ask(picture, user, own):
+                if answer := self._ask(store, picture, user, own):
                     return answer
             except BaseException:
                 picture.revision = None  # The request may have been recorded all the same.
                 raise
-        return self._recorded_list(user, round_id), []
+        return self._recorded_list(store, user, round_id), []
 
     def _ask(
-        self, picture: Picture, user: str, own: OwnCandidates | None
+        self, store: Store, picture: Picture, user: str, own: OwnCandidates | None
     ) -> tuple[list[str], list[str]] | None:
         """None if the picture has first to be brought up to date."""
-        store = self._store
         may_be_behind = is_fresh = time.monotonic() < self._fresh_until
         while (revision := picture.revision) is not None:
             if picture.is_seated(user):
-                with store.transaction("read"):
-                    recorded = store.revision() == revision and store.request_of(picture.key, user)
+                with store.transaction("read") as inside:
+                    recorded = inside.revision() == revision and inside.request_of(
+                        picture.key, user
+                    )
                 if recorded:
                     return recorded.services, []
                 if recorded is None:
                     _require_not_lost(store, picture.key, user)
-            with picture.lock:
+            with Turn(store.call, picture.lock):
                 (request, capacities), after = picture.decide(user, own), picture.last
             result, unseen, taken = store.add_request(
                 picture.key,
@@ -119,7 +122,7 @@ class Worker:
                 may_be_behind=may_be_behind,
                 wants_unseen=not is_fresh,
             )
-            with picture.lock:
+            with Turn(store.call, picture.lock):
                 picture.note(unseen)
                 if result in (Result.ADDED, Result.FULL):
                     picture.note_own(request, list(taken), result is Result.ADDED)
@@ -134,29 +137,32 @@ class Worker:
             may_be_behind, is_fresh = True, False
         return None
 
-    def _enter(self, round_id: str) -> Picture | None:
+    def _enter(self, store: Store, round_id: str) -> Picture | None:
         """The round's picture, brought up to date. None if the round is closed."""
         _require_name(round_id)
-        with self._entering:
-            picture, saved = self._pictures.get(round_id), self._store.current()
-            open_rounds.require_same_top_n(self._store, saved, self._policy.top_n)
+        with Turn(store.call, self._entering):
+            picture, saved = self._pictures.get(round_id), store.current()
+            open_rounds.require_same_top_n(store, saved, self._policy.top_n)
             if saved and round_id in saved.round_numbers:
                 self._pictures.pop(round_id, None)
                 return None
-            if not picture or not saved or saved.open_rounds.get(round_id) != picture.key:
-                key, opened = open_rounds.open_round(self._store, round_id, self._policy.top_n)
+            is_open = picture and saved and saved.open_rounds.get(round_id) == picture.key
+            if is_open and store.revision() is None:  # This converts a ledger of an older format.
+                open_rounds.open_round(store, round_id, self._policy)
+            if not picture or not is_open:
+                key, opened = open_rounds.open_round(store, round_id, self._policy)
                 if key is None:
                     return None
                 self._owes_closing |= opened
                 lenders = [self._prepared, *self._pictures.values()]
                 lender = next(filter(None, reversed(lenders)), None)
                 if lender and lender.size > MOST_PLANNED_AT_ONCE:
-                    with lender.lock:
+                    with Turn(store.call, lender.lock):
                         picture = lender.blank(key, borrowed=True)
                 else:
-                    picture = self._planned(round_id, key)
-                    self._close_finished()
-            return self._put(round_id, self._caught_up(round_id, picture))
+                    picture = self._planned(store, round_id, key)
+                    self._close_finished(store)
+            return self._put(round_id, self._caught_up(store, round_id, picture))
 
     def _put(self, round_id: str, picture: Picture) -> Picture:
         # Just one other is kept, and not that of a mistyped id.
@@ -165,51 +171,53 @@ class Worker:
         self._pictures, self._prepared = dict([*busy[-1:], (round_id, picture)]), None
         return picture
 
-    def _planned(self, round_id: str | None, key: int) -> Picture:
-        picture = Picture(self._ledger_without(round_id), self.lookup, self._policy)
+    def _planned(self, store: Store, round_id: str | None, key: int) -> Picture:
+        picture = Picture(self._ledger_without(store, round_id), self.lookup, self._policy)
         picture.key = key
         return picture
 
-    def _ledger_without(self, round_id: str | None) -> Ledger:
-        def counted(saved: Saved | None) -> Ledger:
+    def _ledger_without(self, store: Store, round_id: str | None) -> Ledger:
+        def counted(store: Store, saved: Saved | None) -> Ledger:
             if saved is None:
                 return Ledger.empty(self._policy.top_n)
             others = saved.open_rounds.keys() - {round_id}
-            return open_rounds.view_of(self._store, saved, self._policy.traits, others).ledger
+            return open_rounds.view_of(store, saved, self._policy.traits, others).ledger
 
-        return open_rounds.read(self._store, counted)
+        return open_rounds.read(store, counted)
 
-    def _caught_up(self, round_id: str, picture: Picture) -> Picture:
+    def _caught_up(self, store: Store, round_id: str, picture: Picture) -> Picture:
         """Its revision stays None if the round is no longer open."""
-        store, key = self._store, picture.key
-        with picture.lock:
-            end = store.last_number(key)
-            if end < picture.last:  # A backup has been put back.
-                return self._caught_up(round_id, picture.blank(key, picture.borrowed))
-            # The bulk comes in short transactions, which hold up nobody.
-            while (
-                picture.last < end and (batch := store.log(key, picture.last)).last > picture.last
-            ):
+        key, seen = picture.key, picture.last
+        end = store.last_number(key)
+        if end < seen:  # A backup has been put back.
+            with Turn(store.call, picture.lock):
+                picture = picture.blank(key, picture.borrowed)
+        # The bulk comes in short transactions, which hold up nobody.
+        while (seen := picture.last) < end and (batch := store.log(key, seen)).last > seen:
+            with Turn(store.call, picture.lock):
                 picture.note(batch)
-            with store.transaction("read"):
-                saved, revision = store.current(), store.revision()
-                log, taken = store.log(key, picture.last), store.seats_taken(key)
+        with Turn(store.call, picture.lock):
+            with store.transaction("read") as inside:
+                saved, revision = inside.current(), inside.revision()
+                log, taken = inside.log(key, picture.last), inside.seats_taken(key)
             picture.note(log)
             picture.set_taken(taken)
-            picture.revision = (
-                revision if saved and saved.open_rounds.get(round_id) == key else None
-            )
+            is_open = saved and saved.open_rounds.get(round_id) == key
+            picture.revision = revision if is_open else None
         return picture
 
-    def _plan_meanwhile(self, round_id: str, key: int) -> None:
-        def plan() -> None:
+    def _plan_meanwhile(self, store: Store, round_id: str, key: int) -> None:
+        def plan(store: Store) -> None:
+            picture = self._caught_up(store, round_id, self._planned(store, round_id, key))
+            with Turn(store.call, self._entering):
+                if (old := self._pictures.get(round_id)) and old.key == key:
+                    self._pictures = self._pictures | {round_id: picture}
+            self._close_finished(store)
+
+        def try_to_plan() -> None:
+            call = Call(store.name)  # It outlasts the request.
             try:
-                with holding_off_forks():
-                    picture = self._caught_up(round_id, self._planned(round_id, key))
-                    with self._entering:
-                        if (old := self._pictures.get(round_id)) and old.key == key:
-                            self._pictures = self._pictures | {round_id: picture}
-                    self._close_finished()
+                call.run(plan, store.during(call))
             except (FairseatError, MemoryError) as error:
                 self._plan_after = time.monotonic() + RETRY_SECONDS
                 logger.warning("Round %s goes on with an older plan: %s", quoted(round_id), error)
@@ -218,23 +226,25 @@ class Worker:
             not (self._planner and self._planner.is_alive())
             and time.monotonic() >= self._plan_after
         ):
-            with self._entering, suppress(RuntimeError):  # Python may be shutting down.
+            with (
+                Turn(store.call, self._entering),
+                suppress(RuntimeError),
+            ):  # Python may be shutting down.
                 if not (self._planner and self._planner.is_alive()):
-                    self._planner = threading.Thread(target=plan, name="fairseat planner")
+                    self._planner = threading.Thread(target=try_to_plan, name="fairseat planner")
                     self._planner.start()
 
-    def _close_finished(self) -> None:
+    def _close_finished(self, store: Store) -> None:
         if self._owes_closing:
             self._owes_closing = False
-            open_rounds.close_finished(self._store, self._policy.traits)
+            open_rounds.close_finished(store, self._policy.traits)
 
-    def _recorded_list(self, user: str, round_id: str) -> list[str]:
+    def _recorded_list(self, store: Store, user: str, round_id: str) -> list[str]:
         _require_name(round_id)
-        store = self._store
-        with store.transaction("read"):
-            saved, revision = store.current(), store.revision()
+        with store.transaction("read") as inside:
+            saved, revision = inside.current(), inside.revision()
             key = saved and saved.open_rounds.get(round_id)
-            if key and (request := store.request_of(key, user)):
+            if key and (request := inside.request_of(key, user)):
                 return request.services
         if not saved or not (number := saved.round_numbers.get(round_id)):
             raise InputError(
@@ -243,7 +253,7 @@ class Worker:
         if number not in saved.kept:
             raise lists_gone(quoted(round_id))
 
-        def lists_of(now: Saved | None) -> ClosedRound:
+        def lists_of(store: Store, now: Saved | None) -> ClosedRound:
             ledger = store.load(now or saved)
             return ClosedRound(
                 revision, round_id, ledger.users, ledger.services, ledger.lists(number)

@@ -8,16 +8,16 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager
 from enum import Enum
 from itertools import count
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, Self
 
 from fairseat.errors import LedgerError
+from fairseat.ledger.calls import Call
 from fairseat.ledger.requests import Request
 from fairseat.ledger.state import Ledger, is_number
 
 # `create` is `write` that may also start a ledger. `serve` is `create` on behalf of a visitor.
-Mode = Literal["read", "write", "create", "serve"]
-# How long a call waits for others. A visitor must be answered before gunicorn's 30 s are up.
-WAIT_SECONDS, VISITOR_WAIT_SECONDS = 300, 20
+# `aside` is a write that no request depends on, and so need not hold any up.
+Mode = Literal["read", "write", "create", "serve", "aside"]
 
 
 class Saved(NamedTuple):
@@ -25,7 +25,7 @@ class Saved(NamedTuple):
 
     top_n: int
     rounds: int
-    strategy: str | None
+    strategy: str | None  # of the latest whole round; before one, `even` if that has served
     round_numbers: dict[str, int]
     kept: Collection[int]
     contents: Any  # what the store needs to load the rest
@@ -63,12 +63,16 @@ class Reply(NamedTuple):
 
 
 class Store(Protocol):
-    """Outside a transaction, each call is one of its own. Threads may share a store."""
+    """Outside a transaction, each method is one of its own."""
 
     name: str  # for messages
+    call: Call
 
-    def transaction(self, mode: Mode) -> AbstractContextManager[None]:
-        """Its changes take effect together when the block ends well, or else not at all.
+    def during(self, call: Call) -> Self:
+        """The same store, for one call. Threads share a store by each having their own call."""
+
+    def transaction(self, mode: Mode) -> AbstractContextManager[Self]:
+        """Hands out a store, whose changes take effect together if the block ends well.
 
         Unless it only reads, it keeps all other changes and requests waiting.
         """
@@ -87,7 +91,8 @@ class Store(Protocol):
     def write(self, ledger: Ledger, revision: int | None = None) -> Saved:
         """Get a ledger ready for `commit`. Outside a transaction, give the revision it rests on."""
 
-    def commit(self, current: Saved, previous: Saved | None) -> None: ...
+    def commit(self, current: Saved, previous: Saved | None) -> None:
+        """In a transaction."""
 
     def log(self, key: int, after: int = 0) -> Log:
         """The next batch of requests. There are no more once `last` stays the same."""

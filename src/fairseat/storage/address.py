@@ -11,6 +11,24 @@ SCHEME = r"postgres(?:ql)?(?:\+\w+)?:/{1,2}"
 DEFAULT_SCHEMA = "fairseat"
 LONGEST_SCHEMA = 63  # PostgreSQL cuts longer names short, so two could become one.
 
+PASSWORD = r"(?:password|passwd|\bpwd)\s*=\s*"
+SETTING = r"(?:host|hostaddr|server|data source|dbname|database|service)\s*="
+# What people paste from a provider's page or another program's settings.
+LIKE_A_DATABASE = re.compile(
+    "|".join(
+        [
+            PASSWORD,
+            r"[a-z][\w+.-]:/",  # Any URL, even behind a folder or a quote. C:/ is none.
+            r"^\W*(?:jdbc|odbc|pgsql|postgres(?:ql)?):",
+            rf"^\W*{SETTING}[^/\\]*$|^\W*{SETTING}.*[\s;]\w+\s*=|=.*[\s;]{SETTING}",
+            r"^[^/\\:]{2,}:[^\\]*@",  # user:password@host
+            r"^[a-z][\w.-]+:\d{4,5}(?:/|$)|^[\d.]{7,}:\d+(?:/|$)",  # host:port/database
+            r"^[$%]\{?\w*(?:URL|URI|DSN)[}%]?$",  # a variable that no shell has filled in
+        ]
+    ),
+    re.IGNORECASE,
+)
+
 
 class Url(NamedTuple):
     for_libpq: str
@@ -20,6 +38,16 @@ class Url(NamedTuple):
 
 def is_url(address: object) -> bool:
     return bool(re.match(SCHEME, str(address), re.IGNORECASE))
+
+
+def require_file_name(address: str) -> None:
+    """Or the ledger would start anew on this host alone, with a password for its name."""
+    if LIKE_A_DATABASE.search(address) and not address.startswith(("./", ".\\")):
+        raise InputError(
+            "the ledger's address looks like a database's, but not like one that fairseat takes. "
+            "Write it as postgresql://USER@HOST:PORT/DATABASE, with nothing before it. "
+            "If it is a file's name, put ./ before it"
+        )
 
 
 def parse_url(address: object) -> Url:
@@ -38,10 +66,20 @@ def parse_url(address: object) -> Url:
         raise InputError(f"the ledger's schema must have a name of 1 to {LONGEST_SCHEMA} bytes")
     others = "&".join(one for one in options if not one.startswith("schema="))
     shown = f"postgresql://{login.partition(':')[0]}{at}{place}?schema={schema}"
+    ports = re.findall(":([^,]*)", re.sub(r"\[.*?\]", "", place.partition("/")[0]))
+    # Either may be a password that has slipped out of its place.
+    if re.search(PASSWORD, unquote(shown), re.IGNORECASE) or not re.fullmatch(
+        r"\d*", "".join(ports)
+    ):
+        raise InputError(
+            "the ledger's URL is not of the form postgresql://USER:PASSWORD@HOST:PORT/DATABASE"
+            "?OPTION=VALUE&OPTION=VALUE"
+        )
     return Url(f"postgresql://{login}{at}{place}{others and '?'}{others}", schema, shown)
 
 
 def without_passwords(text: str) -> str:
-    """For a message that may quote a URL that was given in the wrong place."""
-    text = re.sub(rf"({SCHEME}[^:@\s]*:)\S*@", r"\1***@", text, flags=re.IGNORECASE)
-    return re.sub(r"(?<=[?&]password=)[^&\s'\"]*", "***", text)
+    """For a message that may quote a database's address that was given in the wrong place."""
+    text = re.sub(r"(\w\w:[/\\]{1,2}[^:@\s]*:)\S*@", r"\1***@", text)
+    value = r"""(?:'(?:\\.|[^'\\])*'|"[^"]*"|[^&\s]*)"""
+    return re.sub(f"({PASSWORD}){value}", r"\1***", text, flags=re.IGNORECASE)

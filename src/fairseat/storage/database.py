@@ -2,25 +2,29 @@
 
 import json
 import secrets
-import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import wraps
 from hashlib import blake2b
-from typing import Any, Protocol
+from typing import Any, Generic, Self, TypeVar, cast
 from zlib import crc32
 
 from fairseat.errors import LedgerError
-from fairseat.ledger.forks import holding_off_forks
+from fairseat.ledger.calls import Call
 from fairseat.ledger.requests import Request, decode_request, encode_request, seats_in
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Log, Mode, Saved, damaged
 from fairseat.storage import codec
 from fairseat.storage.codec import Header
 from fairseat.storage.pieces import DamageError, Writer, pieces_in
+from fairseat.storage.session import Session
 
-FORMAT_VERSION = 3
+Method = TypeVar("Method", bound=Callable[..., Any])
+OwnSession = TypeVar("OwnSession", bound=Session)
+
+FORMAT_VERSION = 4
 CURRENT, PREVIOUS = "current", "previous"
 # Rows of `headers` that say that unused space may hold ids that the ledger no longer has.
 ERASING, UNDONE = "erasing", "undone"
@@ -29,29 +33,44 @@ BATCH_ROWS = 10_000
 LONGEST_KEY = 200
 
 
-class Session(Protocol):
-    """One transaction's connection. Statements mark their parameters with `?`."""
+def atomic(mode: Mode) -> Callable[[Method], Method]:
+    """The method runs in its store's transaction, or else in one of its own."""
 
-    def execute(self, statement: str, values: Sequence[Any] = ...) -> Any: ...
+    def decorate(method: Method) -> Method:
+        @wraps(method)
+        def in_transaction(store: "DatabaseStore", *arguments: Any, **options: Any) -> Any:
+            if store.in_transaction:
+                return method(store, *arguments, **options)
+            with store.transaction(mode) as inside:
+                return method(inside, *arguments, **options)
 
-    def executemany(self, statement: str, rows: Iterable[Sequence[Any]]) -> Any: ...
+        return cast(Method, in_transaction)
+
+    return decorate
 
 
-class DatabaseStore(ABC):
+class DatabaseStore(ABC, Generic[OwnSession]):
     """A `Store`, but for connecting and for the statements that take and give back seats."""
 
-    name: str
     pause = 0.0  # between the batches of long work
+    _session: OwnSession  # Only the store that a transaction hands out has one.
 
-    def __init__(self) -> None:
-        self._thread = threading.local()
-
-    @abstractmethod
-    def _begin(self, mode: Mode) -> AbstractContextManager[Session]:
-        """A transaction, whose errors come out as `LedgerError`."""
+    def __init__(self, name: str) -> None:
+        self.name, self.call = name, Call(name)
 
     @abstractmethod
-    def _add_piece(self, session: Any, data: memoryview) -> int: ...
+    def _new_session(self) -> OwnSession: ...
+
+    @abstractmethod
+    def _begin(self, mode: Mode) -> None:
+        """Start the transaction of this store's session."""
+
+    @abstractmethod
+    def _end(self, mode: Mode) -> None:
+        """Commit it."""
+
+    @abstractmethod
+    def _insert_piece(self, data: memoryview) -> int: ...
 
     @abstractmethod
     def _append(self, key: int, rows: list[tuple[bytes | None, bytes]]) -> None:
@@ -63,34 +82,34 @@ class DatabaseStore(ABC):
     @abstractmethod
     def _clear_unused_space(self) -> None: ...
 
-    def _beside_requests(self) -> AbstractContextManager[Session]:
-        """For a write that no request depends on."""
-        return self._session("write")
+    def during(self, call: Call) -> Self:
+        return self._with(call=call)
 
     @contextmanager
-    def transaction(self, mode: Mode) -> Iterator[None]:
-        with self._session(mode):
-            yield
+    def transaction(self, mode: Mode) -> Iterator[Self]:
+        with self._new_session() as session:
+            inside = self._with(_session=session)
+            inside._begin(mode)
+            yield inside
+            inside._end(mode)
 
-    def _session(self, mode: Mode = "read") -> AbstractContextManager[Session]:
-        """The transaction that this thread is in, or else a new one."""
-        session = getattr(self._thread, "session", None)
-        return nullcontext(session) if session else self._entered(self._begin(mode))
+    @property
+    def in_transaction(self) -> bool:
+        """A loaded ledger reads some arrays later, perhaps when its transaction has ended."""
+        return hasattr(self, "_session") and self._session in self.call.held
 
-    @contextmanager
-    def _entered(self, transaction: AbstractContextManager[Session]) -> Iterator[Session]:
-        with holding_off_forks(), transaction as session:
-            try:
-                self._thread.session = session
-                yield session
-            finally:
-                self._thread.session = None
+    def _with(self, **changes: object) -> Self:
+        changed = object.__new__(type(self))  # `copy.copy` would add a twentieth to a request.
+        changed.__dict__ = self.__dict__ | changes
+        return changed
 
+    @atomic("read")
     def revision(self) -> int | None:
-        with self._session() as session:
-            query = "SELECT revision FROM headers WHERE name = ?"
-            row = session.execute(query, (CURRENT,)).fetchone()
-            return row and row[0]
+        if self._session.version < FORMAT_VERSION:
+            return None
+        query = "SELECT revision FROM headers WHERE name = ?"
+        row = self._session.execute(query, (CURRENT,)).fetchone()
+        return row and row[0]
 
     def current(self) -> Saved | None:
         saved = _saved(self._header(CURRENT))
@@ -103,15 +122,11 @@ class DatabaseStore(ABC):
         try:
             return codec.decode(self, saved.contents)
         except (KeyError, ValueError) as error:
-            raise self._damaged(f"a part is missing or does not fit: {error}") from None
+            raise damaged(self.name, f"a part is missing or does not fit: {error}") from None
 
     def write(self, ledger: Ledger, revision: int | None = None) -> Saved:
         def add_piece(data: memoryview) -> int:
-            with self._beside_requests() as session:
-                # Or the piece could bring back ids that a `forget` has erased meanwhile.
-                if revision is not None and revision != self.revision():
-                    raise LedgerError(f"{self.name} has changed meanwhile")
-                piece = self._add_piece(session, data)
+            piece = self._add_piece(data, revision)
             if revision is not None:
                 time.sleep(self.pause)
             return piece
@@ -121,126 +136,128 @@ class DatabaseStore(ABC):
         assert saved
         return saved
 
+    @atomic("aside")
+    def _add_piece(self, data: memoryview, revision: int | None) -> int:
+        # Or the piece could bring back ids that a `forget` has erased meanwhile.
+        if revision is not None and revision != self.revision():
+            raise LedgerError(f"{self.name} has changed meanwhile")
+        return self._insert_piece(data)
+
     def commit(self, current: Saved, previous: Saved | None) -> None:
+        session = self._session
         headers = [
-            saved.contents | {"open_rounds": saved.open_rounds} if saved else None
+            saved.contents | {"open_rounds": saved.open_rounds, "strategy": saved.strategy}
+            if saved
+            else None
             for saved in (current, previous)
         ]
-        with self._session("create") as session:
-            for name, header in zip((CURRENT, PREVIOUS), headers, strict=True):
-                write_header(session, name, header)
-            keys = _open_keys(current, previous) - _stored_keys(session)
-            session.executemany("INSERT INTO rounds (round) VALUES (?)", [(key,) for key in keys])
-            stored = {piece for (piece,) in session.execute("SELECT id FROM pieces").fetchall()}
-            unneeded = [(piece,) for piece in stored - pieces_in(headers).keys()]
-            session.executemany("DELETE FROM pieces WHERE id = ?", unneeded)
+        for name, header in zip((CURRENT, PREVIOUS), headers, strict=True):
+            write_header(session, name, header)
+        keys = _open_keys(current, previous) - _stored_keys(session)
+        session.executemany("INSERT INTO rounds (round) VALUES (?)", [(key,) for key in keys])
+        stored = {piece for (piece,) in session.execute("SELECT id FROM pieces").fetchall()}
+        unneeded = [(piece,) for piece in stored - pieces_in(headers).keys()]
+        session.executemany("DELETE FROM pieces WHERE id = ?", unneeded)
 
+    @atomic("read")
     def read_piece(self, piece: int, checksum: int) -> bytes:
-        with self._session() as session:
-            row = session.execute("SELECT data FROM pieces WHERE id = ?", (piece,)).fetchone()
+        row = self._session.execute("SELECT data FROM pieces WHERE id = ?", (piece,)).fetchone()
         if row is None or not isinstance(row[0], bytes):
-            raise self._damaged(f"piece {piece} is missing")
+            raise DamageError(f"piece {piece} is missing")
         if crc32(row[0]) != checksum:
-            raise self._damaged(f"piece {piece} fails its checksum")
+            raise DamageError(f"piece {piece} fails its checksum")
         return row[0]
 
+    @atomic("read")
     def request_of(self, key: int, user: str) -> Request | None:
-        with self._session() as session:
-            query = "SELECT crc32, request FROM requests WHERE round = ? AND visitor = ?"
-            row = session.execute(query, (key, key_of(user))).fetchone()
-            request = decode_request(checked_request(*row)) if row else None
-            if request and request.user != user:
-                raise DamageError("a request is filed under another user")
-            return request
+        query = "SELECT crc32, request FROM requests WHERE round = ? AND visitor = ?"
+        row = self._session.execute(query, (key, key_of(user))).fetchone()
+        request = decode_request(checked_request(*row)) if row else None
+        if request and request.user != user:
+            raise DamageError("a request is filed under another user")
+        return request
 
+    @atomic("read")
     def log(self, key: int, after: int = 0) -> Log:
-        with self._session() as session:
-            query = "SELECT number, crc32, request FROM requests WHERE round = ? AND number > ?"
-            query += f" ORDER BY number LIMIT {BATCH_ROWS}"
-            rows = session.execute(query, (key, after)).fetchall()
-            self._require_no_gap(key, after, [row[0] for row in rows])
-            requests = [checked_request(checksum, data) for _, checksum, data in rows]
-            return Log(list(filter(None, requests)), rows[-1][0] if rows else after)
+        query = "SELECT number, crc32, request FROM requests WHERE round = ? AND number > ?"
+        query += f" ORDER BY number LIMIT {BATCH_ROWS}"
+        rows = self._session.execute(query, (key, after)).fetchall()
+        self._require_no_gap(key, after, [row[0] for row in rows])
+        requests = [checked_request(checksum, data) for _, checksum, data in rows]
+        return Log(list(filter(None, requests)), rows[-1][0] if rows else after)
 
-    def _require_no_gap(self, key: int, after: int, numbers: list[int]) -> None:  # noqa: B027
+    def _require_no_gap(self, key: int, after: int, numbers: list[int]) -> None:
         """Only where requests are numbered without gaps can a lost one be told."""
 
+    @atomic("read")
     def visitors(self, key: int) -> int:
-        with self._session() as session:
-            query = "SELECT count(visitor) FROM requests WHERE round = ?"
-            return session.execute(query, (key,)).fetchone()[0]
+        query = "SELECT count(visitor) FROM requests WHERE round = ?"
+        return self._session.execute(query, (key,)).fetchone()[0]
 
+    @atomic("read")
     def seats_taken(self, key: int) -> Callable[[str], int]:
-        with self._session() as session:
-            query = "SELECT service, taken FROM seats WHERE round = ?"
-            taken = dict(session.execute(query, (key,)).fetchall())
+        query = "SELECT service, taken FROM seats WHERE round = ?"
+        taken = dict(self._session.execute(query, (key,)).fetchall())
+        self._require_right_seats(key, taken)
         return lambda service: taken.get(key_of(service), 0)
 
+    def _require_right_seats(self, key: int, taken: dict[bytes, int]) -> None:
+        """Only a file keeps a checksum of them."""
+
     def replace_request(self, key: int, old: Request, new: Request) -> None:
-        with self._session("write") as session:
-            session.execute(
-                "UPDATE requests SET visitor = NULL, crc32 = 0, request = ?"
-                " WHERE round = ? AND visitor = ?",
-                (b"", key, key_of(old.user)),
-            )
-            self._append(key, [(key_of(new.user), encode_request(new))])
-            freed = [one for one in old.services if one not in new.services]
-            self._add_to_seats(key, dict.fromkeys(map(key_of, freed), -1))
+        self._session.execute(
+            "UPDATE requests SET visitor = NULL, crc32 = 0, request = ?"
+            " WHERE round = ? AND visitor = ?",
+            (b"", key, key_of(old.user)),
+        )
+        self._append(key, [(key_of(new.user), encode_request(new))])
+        freed = [one for one in old.services if one not in new.services]
+        self._add_to_seats(key, dict.fromkeys(map(key_of, freed), -1))
 
     def import_requests(self, key: int, requests: list[bytes]) -> None:
-        with self._session("create"):
-            self._append(key, [(key_of(decode_request(data).user), data) for data in requests])
-            self._add_to_seats(
-                key, {key_of(name): count for name, count in seats_in(requests).items()}
-            )
+        self._append(key, [(key_of(decode_request(data).user), data) for data in requests])
+        self._add_to_seats(key, {key_of(name): count for name, count in seats_in(requests).items()})
 
     def tidy(self) -> None:
-        with self._session() as session:
-            unneeded = _stored_keys(session) - _open_keys(self.current(), self.previous())
-        for key in unneeded:
+        for key in self._closed_keys():
             while self._drop_a_batch(key):
                 time.sleep(self.pause)
 
+    @atomic("read")
+    def _closed_keys(self) -> set[int]:
+        return _stored_keys(self._session) - _open_keys(self.current(), self.previous())
+
+    @atomic("aside")
     def _drop_a_batch(self, key: int) -> bool:
-        with self._beside_requests() as session:
-            query = "SELECT min(number) FROM requests WHERE round = ?"
-            if (first := session.execute(query, (key,)).fetchone()[0]) is not None:
-                delete = "DELETE FROM requests WHERE round = ? AND number < ?"
-                session.execute(delete, (key, first + BATCH_ROWS))
-                if session.execute(query, (key,)).fetchone()[0] is not None:
-                    return True
-            for table in ("seats", "rounds"):
-                session.execute(f"DELETE FROM {table} WHERE round = ?", (key,))
-            return False
+        session, query = self._session, "SELECT min(number) FROM requests WHERE round = ?"
+        if (first := session.execute(query, (key,)).fetchone()[0]) is not None:
+            delete = "DELETE FROM requests WHERE round = ? AND number < ?"
+            session.execute(delete, (key, first + BATCH_ROWS))
+            if session.execute(query, (key,)).fetchone()[0] is not None:
+                return True
+        for table in ("seats", "rounds"):
+            session.execute(f"DELETE FROM {table} WHERE round = ?", (key,))
+        return False
 
     def mark_for_erasing(self, urgent: bool) -> None:
-        with self._session("write") as session:
-            write_header(session, ERASING if urgent else UNDONE, None)
+        write_header(self._session, ERASING if urgent else UNDONE, None)
 
     def finish_erasing(self) -> bool:
         self.tidy()
-        with self._session() as session:
+        with self.transaction("read") as inside:
             query = "SELECT name, revision FROM headers WHERE name IN (?, ?)"
-            marks = session.execute(query, (ERASING, UNDONE)).fetchall()
+            marks = inside._session.execute(query, (ERASING, UNDONE)).fetchall()
         if marks:
             self._clear_unused_space()
-            with self._beside_requests() as session:
-                session.executemany("DELETE FROM headers WHERE name = ? AND revision = ?", marks)
+            with self.transaction("aside") as inside:
+                delete = "DELETE FROM headers WHERE name = ? AND revision = ?"
+                inside._session.executemany(delete, marks)
         return ERASING in dict(marks)
 
+    @atomic("read")
     def _header(self, name: str) -> Header | None:
-        with self._session() as session:
-            query = "SELECT crc32, header FROM headers WHERE name = ?"
-            return checked_header(name, session.execute(query, (name,)).fetchone())
-
-    def _damaged(self, cause: str) -> LedgerError:
-        return damaged(self.name, cause)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_thread": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _thread=threading.local())
+        query = "SELECT crc32, header FROM headers WHERE name = ?"
+        return checked_header(name, self._session.execute(query, (name,)).fetchone())
 
 
 def key_of(name: str | None) -> Any:
@@ -254,7 +271,8 @@ def key_of(name: str | None) -> Any:
 def write_header(session: Session, name: str, header: Header | None) -> None:
     data = json.dumps(header, separators=(",", ":")).encode()
     session.execute("DELETE FROM headers WHERE name = ?", (name,))
-    row = name, secrets.randbits(63), crc32(data), data
+    # Negative, by which PostgreSQL tells it from that of a running worker with format 3.
+    row = name, -1 - secrets.randbits(62), crc32(data), data
     session.execute("INSERT INTO headers VALUES (?, ?, ?, ?)", row)
 
 

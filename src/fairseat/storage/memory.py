@@ -4,9 +4,10 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
+from fairseat.ledger.calls import Call, Turn
 from fairseat.ledger.requests import Request, decode_request, encode_request, seats_in
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Log, Mode, Reply, Result, Saved
@@ -20,6 +21,9 @@ class _Round:
     places: dict[str | None, int] = field(default_factory=dict)  # in `requests`, by user
     taken: Counter[str] = field(default_factory=Counter)
     indexed: int = 0  # how many of the requests are in `places` and `taken`
+
+    def log(self, after: int) -> Log:
+        return Log(list(filter(None, self.requests[after:])), len(self.requests))
 
     def append(self, request: Request) -> None:
         self.requests.append(encode_request(request))
@@ -36,37 +40,47 @@ class _Contents(NamedTuple):
     rounds: dict[int, _Round]
 
 
+@dataclass
+class _Place:
+    contents: _Contents
+    lock: threading.RLock
+
+
 class MemoryStore:
     """Each change is one assignment or one append, so an interrupt cannot leave half of it."""
 
     name = "this Recommender"
 
-    def __init__(self) -> None:
-        self._contents = _Contents(0, None, None, {})
-        self._lock = threading.RLock()
+    def __init__(self, place: _Place | None = None, call: Call | None = None) -> None:
+        self._place = place or _Place(_Contents(0, None, None, {}), threading.RLock())
+        self.call = call or Call(self.name)
+
+    def during(self, call: Call) -> Self:
+        return type(self)(self._place, call)
 
     @contextmanager
-    def transaction(self, mode: Mode) -> Iterator[None]:
-        with self._lock:
-            before = self._contents
-            try:
-                yield
-            except Exception:
-                self._contents = before
-                raise
+    def transaction(self, mode: Mode) -> Iterator[Self]:
+        with self._turn():
+            draft = _Place(self._place.contents, self._place.lock)
+            yield type(self)(draft, self.call)
+            self._place.contents = draft.contents
+
+    def _turn(self) -> Turn:
+        return Turn(self.call, self._place.lock)
 
     def revision(self) -> int | None:
-        return self._contents.revision
+        return self._place.contents.revision
 
     def current(self) -> Saved | None:
-        saved = self._contents.current
+        saved = self._place.contents.current
         return saved if saved and (saved.rounds or saved.open_rounds) else None
 
     def previous(self) -> Saved | None:
-        return self._contents.previous
+        return self._place.contents.previous
 
     def load(self, saved: Saved) -> Ledger:
-        return saved.contents
+        ledger, strategy = saved.contents, saved.strategy
+        return ledger if ledger.strategy == strategy else replace(ledger, strategy=strategy)
 
     def write(self, ledger: Ledger, revision: int | None = None) -> Saved:
         counts = ledger.counts
@@ -76,26 +90,28 @@ class MemoryStore:
     def commit(self, current: Saved, previous: Saved | None) -> None:
         keys = [key for saved in (current, previous) if saved for key in saved.open_rounds.values()]
         rounds = {key: self._round(key) for key in keys}
-        self._contents = _Contents(self._contents.revision + 1, current, previous, rounds)
+        self._place.contents = _Contents(
+            self._place.contents.revision + 1, current, previous, rounds
+        )
 
     def log(self, key: int, after: int = 0) -> Log:
-        with self._lock:
-            requests = self._round(key).requests
-            return Log(list(filter(None, requests[after:])), len(requests))
+        with self._turn():
+            return self._round(key).log(after)
 
     def visitors(self, key: int) -> int:
-        with self._lock:
+        with self._turn():
             return len(places := self._round(key).places) - (None in places)
 
     def last_number(self, key: int) -> int:
-        return len(self._round(key).requests)
+        with self._turn():
+            return len(self._round(key).requests)
 
     def seats_taken(self, key: int) -> Callable[[str], int]:
-        with self._lock:
+        with self._turn():
             return self._round(key).taken.copy().__getitem__
 
     def request_of(self, key: int, user: str) -> Request | None:
-        with self._lock:
+        with self._turn():
             round_ = self._round(key)
             at = round_.places.get(user)
             return None if at is None else decode_request(round_.requests[at])
@@ -111,10 +127,11 @@ class MemoryStore:
         may_be_behind: bool,
         wants_unseen: bool,
     ) -> Reply:
-        with self._lock:
-            if revision != self._contents.revision:
+        with self._turn():
+            if revision != self._place.contents.revision:
                 return Reply(Result.OUTDATED, Log([], after))
-            round_, unseen = self._round(key), self.log(key, after)
+            round_ = self._round(key)
+            unseen = round_.log(after)
             if request.user in round_.places:
                 return Reply(Result.REPEATED, unseen)
             if unseen.requests and not may_be_behind:
@@ -147,21 +164,23 @@ class MemoryStore:
         return False
 
     def _put(self, key: int, round_: _Round) -> None:
-        self._contents = self._contents._replace(rounds=self._contents.rounds | {key: round_})
+        self._place.contents = self._place.contents._replace(
+            rounds=self._place.contents.rounds | {key: round_}
+        )
 
     def _round(self, key: int) -> _Round:
-        with self._lock:
-            round_ = self._contents.rounds.get(key) or _Round()
-            if round_.indexed != len(round_.requests):  # An `append` was interrupted.
-                standing = {at: data for at, data in enumerate(round_.requests) if data}
-                round_.places = {decode_request(data).user: at for at, data in standing.items()}
-                round_.taken = seats_in(standing.values())
-                round_.indexed = len(round_.requests)
-            return round_
+        """With the lock held."""
+        round_ = self._place.contents.rounds.get(key) or _Round()
+        if round_.indexed != len(round_.requests):  # An `append` was interrupted.
+            standing = {at: data for at, data in enumerate(round_.requests) if data}
+            round_.places = {decode_request(data).user: at for at, data in standing.items()}
+            round_.taken = seats_in(standing.values())
+            round_.indexed = len(round_.requests)
+        return round_
 
     def __getstate__(self) -> Any:
         """A lock cannot be copied or pickled."""
-        return self._contents
+        return self._place.contents
 
     def __setstate__(self, contents: _Contents) -> None:
-        self._contents, self._lock = contents, threading.RLock()
+        self._place, self.call = _Place(contents, threading.RLock()), Call(self.name)

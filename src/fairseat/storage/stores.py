@@ -5,13 +5,14 @@ from pathlib import Path
 
 from fairseat.errors import LedgerError
 from fairseat.ledger.store import Store
-from fairseat.storage.address import is_url, parse_url
+from fairseat.storage.address import is_url, parse_url, require_file_name
 from fairseat.storage.sqlite.store import SqliteStore
 
 
-def store_at(address: str | os.PathLike[str]) -> Store:
+def store_at(address: str | os.PathLike[str], absolute: bool = False) -> Store:
     if not is_url(os.fspath(address)):
-        return SqliteStore(Path(address))
+        require_file_name(os.fspath(address))
+        return SqliteStore(Path(address).absolute() if absolute else Path(address))
     url = parse_url(os.fspath(address))
     try:
         from fairseat.storage.postgres.store import PostgresStore  # Its driver is optional.

@@ -1,23 +1,21 @@
-"""Connections to a ledger's database, and what to say when one fails."""
+"""Connections to a ledger's database. Nothing is set on one, so a pooler may stand in between."""
 
+import math
 import os
+import time
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator
 from typing import Any
 
 import psycopg
-from psycopg import sql
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_attempts, conninfo_to_dict, timeout_from_conninfo
 
-from fairseat.errors import InputError, LedgerError
-from fairseat.ledger.store import VISITOR_WAIT_SECONDS, damaged
+from fairseat.errors import InputError
+from fairseat.ledger.calls import Call
 from fairseat.storage.address import Url
-from fairseat.storage.pieces import DamageError
 
-# Either side gives a silent other up after about ten seconds. So a worker that is cut off gets an
-# error, and the server frees its locks. What the URL says comes first.
-CLIENT_SETTINGS = {
+# A server that cannot be reached is given up after about ten seconds. The URL's own come first.
+SETTINGS = {
     "connect_timeout": 10,
     "tcp_user_timeout": 10_000,
     "keepalives_idle": 4,
@@ -25,31 +23,47 @@ CLIENT_SETTINGS = {
     "keepalives_count": 3,
     "fallback_application_name": "fairseat",
 }
-SERVER_SETTINGS = {
-    "tcp_user_timeout": 10_000,
-    "tcp_keepalives_idle": 4,
-    "tcp_keepalives_interval": 2,
-    "tcp_keepalives_count": 3,
-    "lock_timeout": 1000 * VISITOR_WAIT_SECONDS,
-    "default_transaction_isolation": "read committed",
-    "plan_cache_mode": "force_generic_plan",  # Or a new round's key is planned for again and again.
-    "enable_seqscan": "off",  # Every statement has its index, however small a table was at first.
-    "jit": "off",
-}
+# Time for the server to say that a lock was not to be had, which tells more than its silence.
+GRACE_SECONDS = 0.5
 
 
-class Session:
-    """A connection that takes statements as SQLite does."""
+class NoAnswerError(Exception):
+    """The call's time is up. TCP does not notice a server that is frozen or waits for a standby."""
 
-    def __init__(self, connection: psycopg.Connection) -> None:
-        self.connection, self.cursor = connection, connection.cursor(binary=True)
-        self.found_ledger = False
 
-    def execute(self, statement: str, values: Sequence[Any] = ()) -> Any:
-        return self.cursor.execute(statement.replace("?", "%s"), values or None)
+class Connection(psycopg.Connection):
+    call: Call  # that is using it
+    rows: psycopg.Cursor
+    found_ledger = False
 
-    def executemany(self, statement: str, rows: Iterable[Sequence[Any]]) -> None:
-        self.cursor.executemany(statement.replace("?", "%s"), rows)
+    def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
+        """All of the driver's waiting goes through here."""
+        return super().wait(self._within_time(gen), *arguments, **options)
+
+    def _within_time(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        """The driver wakes ten times a second. Each time that nothing has come counts as a wait."""
+        overdue = 0.0
+        try:
+            wanted = next(steps)
+            while True:
+                since = time.monotonic()
+                ready = yield wanted
+                if not ready and not self.call.has_time_after(since):
+                    overdue += time.monotonic() - since
+                    if overdue > GRACE_SECONDS:
+                        raise NoAnswerError
+                wanted = steps.send(ready)
+        except StopIteration as end:
+            return end.value
+
+    def is_alive(self) -> bool:
+        """As far as can be told without asking."""
+        try:
+            self.pgconn.consume_input()  # The server's last words,
+            self.pgconn.consume_input()  # and the end of the stream.
+        except psycopg.OperationalError:
+            return False
+        return True
 
 
 class Connections:
@@ -66,59 +80,48 @@ class Connections:
             ) from None
         if "PGCONNECT_TIMEOUT" in os.environ:
             given.setdefault("connect_timeout", os.environ["PGCONNECT_TIMEOUT"])
-        self._settings: dict[str, Any] = CLIENT_SETTINGS | given
+        # Without an encoding, a SQL_ASCII database gives bytes for text.
+        self._settings: dict[str, Any] = SETTINGS | given | {"client_encoding": "UTF8"}
         # By process, as a fork must neither use its parent's connections nor close them.
-        self._idle: dict[int, list[Session]] = {}
+        self._idle: dict[int, list[Connection]] = {}
         weakref.finalize(self, _close_all, self._idle)
 
-    @contextmanager
-    def session(self, writes: bool) -> Iterator[Session]:
-        idle, session = self._idle.setdefault(os.getpid(), []), None
+    def kept(self) -> Connection | None:
         try:
+            while not (connection := self._idle[os.getpid()].pop()).is_alive():
+                connection.close()
+        except LookupError:
+            return None
+        return connection
+
+    def keep(self, connection: Connection) -> None:
+        self._idle.setdefault(os.getpid(), []).append(connection)
+
+    def close_kept(self) -> None:
+        _close_all(self._idle)
+
+    def new(self, call: Call) -> Connection:
+        """Tries each of the server's addresses, while the call has time."""
+        attempts = conninfo_attempts(self._settings)
+        while True:
+            since, settings = time.monotonic(), dict[str, Any](attempts.pop(0))
+            seconds = min(timeout_from_conninfo(settings), math.ceil(call.seconds_left) or 1)
+            settings["connect_timeout"] = seconds
             try:
-                session = idle.pop()
-            except IndexError:
-                session = self._connect()
-            yield session
-        except BaseException as error:
-            if session:
-                session.connection.close()  # This ends its transaction, whatever state that is in.
-            if isinstance(error, DamageError):
-                raise damaged(self._url.shown, error) from None
-            if not isinstance(error, psycopg.Error):
-                raise
-            _close_all(self._idle)  # After a restart they are all dead.
-            raise LedgerError(self._explain(error, writes and bool(session))) from None
-        idle.append(session)
-
-    def _connect(self) -> Session:
-        session = Session(psycopg.connect(autocommit=True, **self._settings))
-        path = sql.Identifier(self._url.schema).as_string()
-        settings = SERVER_SETTINGS | {"search_path": path}
-        query = (
-            "SELECT set_config(name, value, false) FROM unnest(?::text[], ?::text[]) s(name, value)"
-        )
-        values = list(settings), list(map(str, settings.values()))
-        session.execute(query, values)
-        return session
-
-    def _explain(self, error: psycopg.Error, may_have_written: bool) -> str:
-        name = self._url.shown
-        if isinstance(error, psycopg.errors.LockNotAvailable):
-            return f"{name} is in use by another run; try again"
-        cause = " ".join((error.diag.message_primary or str(error)).split()).rstrip(".")
-        lost = error.sqlstate is None or error.sqlstate.startswith(("08", "57P"))
-        if lost and may_have_written:
-            return (
-                f"{name}: the connection was lost ({cause}). The change may have been recorded; "
-                "asking again with the same round id counts it once"
-            )
-        return f"{name}: {cause}. Nothing was recorded"
+                # A prepared statement would stay behind on the server's connection.
+                connection = Connection.connect(autocommit=True, prepare_threshold=None, **settings)
+            except psycopg.Error:
+                if not (call.has_time_after(since) and attempts):
+                    raise
+            else:
+                call.has_time_after(since)
+                connection.rows = connection.cursor(binary=True)
+                return connection
 
     def __reduce__(self) -> tuple:
         return Connections, (self._url,)
 
 
-def _close_all(idle: dict[int, list[Session]]) -> None:
-    for session in idle.pop(os.getpid(), []):
-        session.connection.close()
+def _close_all(idle: dict[int, list[Connection]]) -> None:
+    for connection in idle.pop(os.getpid(), []):
+        connection.close()

@@ -1,18 +1,15 @@
 """The store that keeps a ledger on PostgreSQL. Requests run side by side."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterable, Mapping
 from hashlib import blake2b
 from pathlib import Path
-from typing import Any
 from zlib import crc32
 
 from psycopg import sql
 
 from fairseat.errors import LedgerError
-from fairseat.ledger.forks import holding_off_forks
 from fairseat.ledger.requests import Request, encode_request
-from fairseat.ledger.store import WAIT_SECONDS, Log, Mode, Reply, Result
+from fairseat.ledger.store import Log, Mode, Reply, Result
 from fairseat.storage.address import Url
 from fairseat.storage.database import (
     BATCH_ROWS,
@@ -20,84 +17,139 @@ from fairseat.storage.database import (
     FORMAT_VERSION,
     PREVIOUS,
     DatabaseStore,
+    atomic,
     key_of,
     require_known_version,
     write_header,
 )
-from fairseat.storage.postgres.connections import Connections, Session
-from fairseat.storage.sqlite.store import nothing_recorded
+from fairseat.storage.postgres.connections import Connections
+from fairseat.storage.postgres.session import ServerSession
+from fairseat.storage.sqlite.store import use_empty_tables
 
-SCHEMA = Path(__file__).with_name("schema.sql")
-ADD_REQUEST = "CALL add_request(%s, %s, %s, %s, %s, %b, %s, %b, %s, %s, %s)"
-# The log is written in order, so once this is on the disk, so is every commit before it.
-WAIT_FOR_DISK = "SELECT pg_logical_emit_message(true, 'fairseat', '')"
+SQL = Path(__file__).parent
+# For one transaction each. A pooler may hand the connection to another program after it.
+SETTINGS = {
+    # The server gives a silent worker up after about ten seconds, and frees its locks.
+    "tcp_user_timeout": 10_000,
+    "tcp_keepalives_idle": 4,
+    "tcp_keepalives_interval": 2,
+    "tcp_keepalives_count": 3,
+    "idle_in_transaction_session_timeout": 0,  # A whole round is computed inside its transaction.
+    "enable_seqscan": "off",  # Every statement has its index, however small a table was at first.
+    "jit": "off",
+}
+SET_LOCALLY = "".join(f"SET LOCAL {name} = {value};" for name, value in SETTINGS.items())
+VERSION = "SELECT max(version) FROM {}.fairseat_format"
 
 
-class PostgresStore(DatabaseStore):
+class PostgresStore(DatabaseStore[ServerSession]):
     def __init__(self, url: Url) -> None:
-        super().__init__()
-        self.name, self._schema, self._connections = url.shown, url.schema, Connections(url)
+        super().__init__(url.shown)
+        self._schema, self._connections = url.schema, Connections(url)
+        self._quoted = sql.Identifier(url.schema).as_string()
+        # Unless they are named last, another program's temporary tables would come first.
+        self._search_path = f"{self._quoted}, pg_temp"
+        self._add_request = (
+            f"CALL {self._quoted.replace('%', '%%')}"
+            ".add_request(%s, %s, %s, %s, %s, %s, %s, %b, %s, %b, %s, %s, %s)"
+        )
         # The advisory lock that requests share, and that a change to the whole ledger takes alone.
         digest = blake2b(url.schema.encode(), digest_size=8, person=b"fairseat").digest()
         self._gate = int.from_bytes(digest, "big", signed=True)
 
-    @contextmanager
-    def _begin(self, mode: Mode, shared: bool = False) -> Iterator[Any]:
-        with self._connections.session(writes=mode != "read") as session:
-            session.execute("BEGIN" + " ISOLATION LEVEL REPEATABLE READ" * (mode == "read"))
-            if mode != "serve":
-                session.execute(f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'")
+    def _new_session(self) -> ServerSession:
+        return ServerSession(self.call, self._connections)
+
+    def _begin(self, mode: Mode) -> None:
+        session = self._session
+
+        def begin() -> int | None:
+            script = self._start("REPEATABLE READ" if mode == "read" else "READ COMMITTED")
             if mode != "read":
-                session.execute(f"SELECT pg_advisory_xact_lock{'_shared' * shared}({self._gate})")
-            found = session.found_ledger = session.found_ledger or self._has_ledger(session)
-            if creates := not found and mode in ("create", "serve"):
-                self._create(session)
-            with nullcontext(session) if found or creates else nothing_recorded() as tables:
-                yield tables
-            session.execute("COMMIT")
+                shared = "_shared" * (mode == "aside")
+                script += f"SELECT pg_advisory_xact_lock{shared}({self._gate});"
+            if not session.connection.found_ledger:
+                session.script(script)
+                if not self._has_ledger():
+                    return None
+                session.connection.found_ledger, script = True, ""
+            return session.script(script + VERSION.format(self._quoted))[0][0] or 0
 
-    def _beside_requests(self) -> AbstractContextManager[Any]:
-        if getattr(self._thread, "session", None):
-            return self._session()
-        return self._entered(self._begin("write", shared=True))
+        if (version := session.start(begin, may_cancel=mode == "read")) is not None:
+            require_known_version(self.name, version)
+            session.version = version
+        elif mode in ("create", "serve"):
+            self._create()
+        else:
+            use_empty_tables(session)
 
-    def _has_ledger(self, session: Session) -> bool:
+    def _start(self, isolation: str) -> str:
+        script = f"BEGIN ISOLATION LEVEL {isolation}; {SET_LOCALLY}"
+        if self._session.connection.pgconn.server_version >= 17_00_00:
+            script += "SET LOCAL transaction_timeout = 0;"
+        return (
+            f"{script} SET LOCAL search_path = {self._search_path};"
+            f"SET LOCAL lock_timeout = {self._session.lock_timeout};"
+        )
+
+    def _end(self, mode: Mode) -> None:
+        session, script = self._session, "COMMIT;"
+        if session.version < FORMAT_VERSION and mode not in ("read", "aside"):
+            (changed,) = session.execute("SELECT txid_current_if_assigned() IS NOT NULL").fetchone()
+            if changed or mode == "serve":  # Version 3 has the same tables.
+                self._run_files("upgrade_from_3.sql", "add_request.sql")
+        if mode == "read" and session.requests_read:
+            # Their own commits may still be waiting for the disk: see add_request.sql.
+            script += self._start("READ COMMITTED")
+            for key, visitor in session.requests_read:
+                script += (
+                    f"SELECT FROM requests WHERE round = {key:d}"
+                    f" AND visitor = decode('{visitor.hex()}', 'hex') FOR KEY SHARE;"
+                )
+            script += "COMMIT"
+        if mode in ("read", "aside"):
+            session.script(script)
+        else:
+            session.committing(lambda: session.script(script))
+
+    def _has_ledger(self) -> bool:
         query = (
             "SELECT relname::text FROM pg_class"
             " JOIN pg_namespace ON relnamespace = pg_namespace.oid WHERE nspname = ?"
         )
-        tables = {name for (name,) in session.execute(query, (self._schema,))}
+        tables = {name for (name,) in self._session.execute(query, (self._schema,))}
         if tables and "fairseat_format" not in tables:
             raise LedgerError(
                 f"{self.name} holds another program's tables, and was left untouched. "
                 "Give the ledger a schema of its own, with ?schema=NAME"
             )
-        if tables:
-            table = sql.Identifier(self._schema, "fairseat_format")  # By name, for a clear refusal.
-            found = session.cursor.execute(sql.SQL("SELECT max(version) FROM {}").format(table))
-            require_known_version(self.name, found.fetchall()[0][0] or 0)
         return bool(tables)
 
-    def _create(self, session: Session) -> None:
+    def _create(self) -> None:
+        session = self._session
         # Even `IF NOT EXISTS` needs the right to create, which an administrator may withhold.
         query = "SELECT 1 FROM pg_namespace WHERE nspname = ?"
         if not session.execute(query, (self._schema,)).fetchone():
-            session.cursor.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self._schema)))
-        session.connection.execute(SCHEMA.read_bytes())
+            session.script(f"CREATE SCHEMA {self._quoted}")
+        self._run_files("schema.sql", "add_request.sql")
         session.execute("INSERT INTO fairseat_format VALUES (?)", (FORMAT_VERSION,))
+        session.version = FORMAT_VERSION
         for name in (CURRENT, PREVIOUS):
             write_header(session, name, None)
 
-    def last_number(self, key: int) -> int:
-        with self._session() as session:
-            query = "SELECT coalesce(max(number), 0) FROM requests WHERE round = ?"
-            return session.execute(query, (key,)).fetchone()[0]
+    def _run_files(self, *names: str) -> None:
+        self._session.script("".join((SQL / name).read_text("utf-8") for name in names))
 
+    @atomic("read")
+    def last_number(self, key: int) -> int:
+        query = "SELECT coalesce(max(number), 0) FROM requests WHERE round = ?"
+        return self._session.execute(query, (key,)).fetchone()[0]
+
+    @atomic("read")
     def request_of(self, key: int, user: str) -> Request | None:
-        with self._session() as session:
-            if request := super().request_of(key, user):
-                session.execute(WAIT_FOR_DISK)  # Its own commit may still be waiting.
-            return request
+        if request := super().request_of(key, user):
+            self._session.requests_read.append((key, key_of(user)))
+        return request
 
     def add_request(
         self,
@@ -119,26 +171,32 @@ class PostgresStore(DatabaseStore):
             _array(str(capacities[at]) for at in order),
             BATCH_ROWS if wants_unseen else 0,
         )
-        with holding_off_forks(), self._connections.session(writes=True) as session:
-            said, unseen, last, counts = session.cursor.execute(ADD_REQUEST, values).fetchall()[0]
+
+        def ask() -> tuple:
+            own = self._search_path, str(session.lock_timeout), *values
+            return session.connection.rows.execute(self._add_request, own).fetchall()[0]
+
+        # Asking twice is harmless: if the first was recorded, the second is told so.
+        with self._new_session() as session:
+            said, unseen, last, counts = session.start(lambda: session.committing(ask), True)
         result, taken = Result(said), [0] * len(services)
         for at, count in zip(order, counts.split(), strict=False):
             taken[at] = int(count) - (result is Result.FULL)
         log = Log(list(filter(None, unseen.split(b"\n"))) if unseen else [], last or after)
         return Reply(result, log, taken)
 
-    def _add_piece(self, session: Any, data: memoryview) -> int:
+    def _insert_piece(self, data: memoryview) -> int:
         insert = "INSERT INTO pieces (data) VALUES (?) RETURNING id"
-        return session.execute(insert, (data,)).fetchone()[0]
+        return self._session.execute(insert, (data,)).fetchone()[0]
 
     def _append(self, key: int, rows: list[tuple[bytes | None, bytes]]) -> None:
         statement = "COPY requests (round, visitor, crc32, request) FROM STDIN"
-        with self._thread.session.cursor.copy(statement) as copy:
+        with self._session.connection.rows.copy(statement) as copy:
             for visitor, data in rows:
                 copy.write_row((key, visitor, crc32(data), data))
 
     def _add_to_seats(self, key: int, changes: Mapping[bytes, int]) -> None:
-        session = self._thread.session
+        session = self._session
         insert = "INSERT INTO seats VALUES (?, ?, 0) ON CONFLICT DO NOTHING"
         session.executemany(insert, [(key, service) for service in changes])
         update = "UPDATE seats SET taken = taken + ? WHERE round = ? AND service = ?"
@@ -146,8 +204,9 @@ class PostgresStore(DatabaseStore):
 
     def _clear_unused_space(self) -> None:
         """Frees the old rows for reuse. Rewriting the tables would hold up every request."""
-        with self._connections.session(writes=False) as session:
-            session.execute("VACUUM (SKIP_LOCKED) headers, pieces, requests")
+        tables = ", ".join(f"{self._quoted}.{name}" for name in ("headers", "pieces", "requests"))
+        with self._new_session() as session:
+            session.start(lambda: session.script(f"VACUUM (SKIP_LOCKED) {tables}"), may_cancel=True)
 
 
 def _array(elements: Iterable[str]) -> str:

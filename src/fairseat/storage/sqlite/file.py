@@ -4,48 +4,77 @@ import os
 import sqlite3
 import struct
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import time
 from pathlib import Path, PurePath
+from typing import Any
 from urllib.parse import quote_from_bytes
 
 from fairseat.errors import LedgerError
-from fairseat.ledger.forks import holding_off_forks
-from fairseat.ledger.store import WAIT_SECONDS, damaged
+from fairseat.ledger.calls import Call, Turn
+from fairseat.ledger.store import damaged
 from fairseat.storage.database import require_known_version
 from fairseat.storage.pieces import DamageError
+from fairseat.storage.session import Session
 
 APPLICATION_ID = int.from_bytes(b"FAIR", "big")
 SQLITE_START = b"SQLite format 3\0"
+# SQLite waits for a lock in spells of this length. Ctrl-C is noticed between them.
+SPELL_SECONDS = 0.25
 
 # Closing any descriptor of a file drops all of the process's locks on it, SQLite's included. So
 # no thread may look at a ledger's first bytes while another is in a transaction on it.
 _thread_locks: dict[str, threading.RLock] = {}
 
 
-@contextmanager
-def connect(
-    path: Path, create: bool = False, wait: float = WAIT_SECONDS
-) -> Iterator[sqlite3.Connection]:
+class FileSession(Session):
     """A connection lasts for one transaction, so none is ever carried across a fork."""
-    with holding_off_forks(), _thread_locks.setdefault(os.path.realpath(path), threading.RLock()):
-        _refuse_foreign(path)
+
+    def __init__(self, call: Call, path: Path) -> None:
+        super().__init__(call)
+        self._path = path
+        self._turn = Turn(call, _thread_locks.setdefault(os.path.realpath(path), threading.RLock()))
+        self.unchecked = False  # whether the file has yet to pass the integrity check
+        self.changes_in_upgrade: int | None = None
+
+    def connect(self, create: bool = False) -> None:
+        path = self._path
+        self._turn.take()
+        if not self._turn.is_nested:
+            _refuse_foreign(path)
         address = f"{address_of(path.absolute())}?mode={'rwc' if create else 'rw'}"
         try:
-            database = sqlite3.connect(address, wait, uri=True, isolation_level=None)
+            self.database = sqlite3.connect(address, SPELL_SECONDS, uri=True, isolation_level=None)
         except sqlite3.Error as error:
             raise LedgerError(f"{path}: cannot open the ledger: {error}") from None
-        try:
-            with closing(database):
-                # For a commit to survive a power cut, the journal's removal has to be synced too,
-                # and macOS has to be asked to empty the drive's own cache.
-                database.execute("PRAGMA synchronous = EXTRA")
-                database.execute("PRAGMA fullfsync = ON")
-                # Some builds zero every page that they free, which doubles a round's writes.
-                database.execute("PRAGMA secure_delete = OFF")
-                yield database
-        except (sqlite3.Error, DamageError, UnicodeDecodeError) as error:
-            raise _explain(path, error, wait) from None
+        # For a commit to survive a power cut, the journal's removal has to be synced too, and macOS
+        # has to be asked to empty the drive's own cache.
+        self.patiently("PRAGMA synchronous = EXTRA")
+        self.patiently("PRAGMA fullfsync = ON")
+        # Some builds zero every page that they free, which doubles a round's writes.
+        self.patiently("PRAGMA secure_delete = OFF")
+
+    def patiently(self, statement: str) -> Any:
+        """For a statement that may have to wait for the file's lock."""
+        while True:
+            since = time.monotonic()
+            try:
+                return self.execute(statement)
+            except sqlite3.OperationalError as error:
+                if _code_of(error) != sqlite3.SQLITE_BUSY:
+                    raise
+                if not self.call.has_time_after(since):
+                    raise self.call.kept_waiting() from None
+
+    def disconnect(self) -> None:
+        super().disconnect()
+        self._turn.release()
+
+    def explain(self, error: BaseException) -> LedgerError | None:
+        if not isinstance(error, sqlite3.Error | DamageError | UnicodeDecodeError):
+            return None
+        if _code_of(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+            return damaged(self._path, error)
+        return self.call.failure(f"{error}; check the free space and the permissions")
 
 
 def address_of(path: PurePath) -> str:
@@ -64,14 +93,7 @@ def is_database(path: Path) -> bool:
         return False
 
 
-def version_of(database: sqlite3.Connection, path: Path) -> int:
-    """0 for an empty file."""
-    version = database.execute("PRAGMA user_version").fetchone()[0]
-    require_known_version(path, version)
-    return version
-
-
-def require_intact(database: sqlite3.Connection) -> None:
+def require_intact(database: Session) -> None:
     if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
         raise DamageError("it fails SQLite's integrity check")
 
@@ -95,12 +117,5 @@ def _refuse_foreign(path: Path) -> None:
     require_known_version(path, version)
 
 
-def _explain(path: Path, error: Exception, wait: float) -> LedgerError:
-    code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
-    if code == sqlite3.SQLITE_BUSY:
-        return LedgerError(f"{path} has been in use by another run for {wait} s; try again")
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
-        return damaged(path, error)
-    return LedgerError(
-        f"{path}: {error}. Nothing was recorded; check the free space and the permissions"
-    )
+def _code_of(error: BaseException) -> int:
+    return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF

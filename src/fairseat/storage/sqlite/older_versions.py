@@ -1,7 +1,6 @@
 """Reading versions 1 and 2 of the format in docs/ledger-format.md, to upgrade them."""
 
 import json
-import sqlite3
 from dataclasses import replace
 from typing import Any
 from zlib import crc32
@@ -21,6 +20,7 @@ from fairseat.storage.database import (
     checked_request,
 )
 from fairseat.storage.pieces import DamageError
+from fairseat.storage.session import Session
 
 # Spelt out, and not derived from the classes, because stored files depend on them.
 COUNTS_ARRAYS = {
@@ -45,9 +45,9 @@ LIST_ARRAYS = {
 
 
 def read_version_2(
-    database: sqlite3.Connection,
+    database: Session,
 ) -> tuple[dict[str, Header | None], dict[int, list[bytes]]]:
-    """Its headers as version 3 has them, and the requests of its open rounds by their keys."""
+    """Its headers as later versions have them, and its open rounds' requests by their keys."""
     rows = {row[0]: row[1:] for row in database.execute("SELECT name, crc32, header FROM books")}
     names = {CURRENT, PREVIOUS} | rows.keys() & {ERASING, UNDONE}
     headers, logs = {name: checked_header(name, rows.get(name)) for name in names}, {}
@@ -67,7 +67,7 @@ def read_version_2(
     return headers, logs
 
 
-def read_version_1(database: sqlite3.Connection) -> Ledger | None:
+def read_version_1(database: Session) -> Ledger | None:
     """None before the first round."""
     if not (header := json.loads(_read_part(database, "header"))):
         return None
@@ -100,7 +100,7 @@ def read_version_1(database: sqlite3.Connection) -> Ledger | None:
     )
 
 
-def _read_part(database: sqlite3.Connection, name: str) -> bytes:
+def _read_part(database: Session, name: str) -> bytes:
     row = database.execute("SELECT crc32, data FROM parts WHERE name = ?", (name,)).fetchone()
     if row is None:
         raise DamageError(f"the part {name!r} is missing")
