@@ -63,6 +63,10 @@ list_seeds: 1 # how many of the seeds are played with whole lists on real data, 
 refits: 25 # fits of the predictor, which the rounds go through in turn
 arrival_capacities: [{ low: 50, high: 100 }, { low: 15, high: 40 }]
 
+# Real rounds, for our experiment `histories`. It runs only if one of these is set.
+konsti_source: null # github, a URL, or the path of a copy, for the lotteries of Ropecon
+histories: {} # your own, such as {club: {scores: season.csv, capacities: trips.csv, top_n: 1}}
+
 figures:
   width: 7 # inches
   font_size: 8

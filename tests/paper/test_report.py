@@ -11,8 +11,10 @@ from fairseat.core.problem import wishes_of
 from fairseat.paper.experiments.correction import measure_correction
 from fairseat.paper.report.page import Results, render_report
 from fairseat.paper.verdicts.judging import judge_claims, judge_readings
+from fairseat.strategies import label
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
+from tests.support.made_up_histories import made_up_histories
 from tests.support.made_up_runs import made_up, made_up_crossed, scale, small_outcomes
 
 TEMPLATES = ROOT / "workflow/report"
@@ -25,7 +27,7 @@ def render():
     wishes = [wishes_of(random_problem(seed)) for seed in range(2)]
     correction = pd.DataFrame(measure_correction(wishes, 4))
 
-    def page(real=("insteval",), against=(), rmse=1.0, **settings):
+    def page(real=("insteval",), against=(), rmse=1.0, more=(), **settings):
         runs, all_readings = made_up(real), made_up_crossed(real)
         for measure, factor, where in against:
             scale(runs, measure, factor, **where)
@@ -34,6 +36,7 @@ def render():
         tables |= dict.fromkeys(["summary", "overbooking"], pd.DataFrame())
         tables |= {"correction": correction, "outcomes": small_outcomes()}
         tables["datasets"] = pd.DataFrame({"dataset": real, "rmse": rmse, "rmse_global_mean": 1.1})
+        tables |= more
         results = Results(
             judge_claims(runs), judge_readings(all_readings), tables, FIGURES, None, {}
         )
@@ -89,6 +92,23 @@ def test_outcomes_has_its_section_and_its_answer_in_the_opening(render):
     assert f"{small_outcomes()['satisfaction'].iloc[-1]:.3f}" in words(page, "outcomes")
     assert "<even>" in words(page, "outcomes")
     assert "<even>" not in page
+
+
+def test_without_a_history_the_page_says_how_to_add_one(render):
+    page = render()
+    assert "--config konsti_source=github" in words(page, "histories")
+    assert "real rounds" not in words(page, "answer")
+
+
+@pytest.mark.parametrize("best", ["f-fast", "random"])
+def test_what_is_said_of_real_rounds_follows_from_them(render, best):
+    page = render(more=made_up_histories(best))
+    text, holds = words(page, "histories"), "all" if best == "f-fast" else "none of the"
+    assert f"fairest and fair soonest holds in {holds} 2 years." in words(page, "answer")
+    assert f"twice or more, the fewest get nothing under {label(best)}: 3." in text
+    assert "Of the 100 users who took part twice or more, 21 get nothing under" in text
+    assert "The files of ropecon-2024 are not those of the commit" in text
+    assert set(re.findall('href="#(.*?)"', page)) <= set(re.findall('id="(.*?)"', page))
 
 
 def test_supplied_data_is_disclosed_and_settings_stay_text(render):

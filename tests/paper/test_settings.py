@@ -7,6 +7,7 @@ from tests.conftest import ROOT
 
 DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
 SCORES = "examples/scores.csv"
+HISTORY = {"scores": SCORES, "capacities": SCORES}
 
 
 def settings(**changes):
@@ -29,6 +30,21 @@ def test_a_data_sets_own_values_go_on_top():
     assert both.filter("mine") == DEFAULTS["filter"] | {"min_user_ratings": 2}
     assert both.capacity("mine") == {"rule": "constant", "seats": 4}
     assert both.capacity("insteval") == DEFAULTS["capacity"]
+
+
+def test_a_value_is_a_number_or_skip_and_choices_are_a_list():
+    read = {"values": {"Yes": "2", 5: 0.5, "No": "skip"}, "columns": {"choices": ["A", "3"]}}
+    assert settings(datasets={"insteval": {"read": read}}).read("insteval") == {
+        "values": {"Yes": 2, "5": 0.5, "No": "skip"},
+        "columns": {"choices": ["A", 3]},
+    }
+
+
+def test_where_real_rounds_come_from_is_not_shared():
+    given = settings(histories={"a": HISTORY | {"top_n": 2}}, konsti_source="http://127.0.0.1/x")
+    shared = given.shareable()
+    assert shared["histories"] == {"a": dict.fromkeys(HISTORY, "<private>") | {"top_n": 2}}
+    assert shared["konsti_source"] == "<private>"
 
 
 def test_a_folders_capacities_count_unless_the_data_set_has_a_rule(tmp_path):
@@ -63,6 +79,17 @@ def test_a_folders_capacities_count_unless_the_data_set_has_a_rule(tmp_path):
             {"scores": {"a": SCORES}, "capacity": {"rule": "proportional", "seats_per_rating": 1}},
             "counts ratings, and 'a' has scores",
         ),
+        ({"histories": {"a": {"scores": SCORES}}}, "histories.a: 'capacities' is a required"),
+        ({"histories": {"a/b": HISTORY}}, "must be a name"),
+        ({"histories": {"a": HISTORY | {"given": "x"}}}, "histories.a.given: there is no file x"),
+        ({"histories": {"a": HISTORY}, "ratings": {"a": SCORES}}, "a data set has that name"),
+        ({"histories": {"ropecon": HISTORY}, "konsti_source": "http://127.0.0.1"}, "uses that"),
+        (
+            {"histories": {"a": HISTORY}, "datasets": {"a": {"capacity": {"low": 1}}}},
+            "a history takes only `read`",
+        ),
+        ({"konsti_source": "examples"}, "examples is no copy of .* such as server/"),
+        ({"datasets": {"insteval": {"read": {"values": {"No": "never"}}}}}, "a number, or skip"),
         ({"arrival_capacities": [{"low": 9, "high": 1}]}, "arrival_capacities: low"),
         ({"reading": {"update": "literal"}}, "reading.update: 'literal' is not one of"),
         ({"capacity": {"rule": "constant"}}, "needs the key 'seats'"),

@@ -41,15 +41,15 @@ def dump(lotteries, users, games):
     return {name: json.dumps(records).encode() for name, records in named.items()}
 
 
-def invented_year(prefix=""):
+def invented_year():
     """Four lotteries, each of three games with two seats, among twenty people."""
     rng, hours = np.random.default_rng(0), range(12, 16)
-    games = [game(f"{prefix}g{hour}-{one}", hour, 2) for hour in hours for one in range(3)]
-    signups, lotteries = {f"{prefix}{number}": [] for number in range(100, 120)}, []
+    games = [game(f"g{hour}-{one}", hour, 2) for hour in hours for one in range(3)]
+    signups, lotteries = {str(number): [] for number in range(100, 120)}, []
     for hour in hours:
         wins = {}
         for name in rng.choice(list(signups), 12, replace=False).tolist():
-            chosen = [f"{prefix}g{hour}-{one}" for one in rng.permutation(3)[:2]]
+            chosen = [f"g{hour}-{one}" for one in rng.permutation(3)[:2]]
             signups[name] += [signup(one, rank, hour) for rank, one in enumerate(chosen, 1)]
             wins[chosen[0]] = name
         lotteries.append(lottery(hour, [(name, one) for one, name in wins.items()]))

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -81,6 +82,16 @@ use rule * from fairseat {renamed}
 
 def under(paths, folder):
     return {path for path in paths if path.startswith(folder)}
+
+
+def write_history(folder):
+    """The example's season under marked ids, as the config names it."""
+    config = {"top_n": 1}
+    for key, name in {"scores": "wishes", "capacities": "capacities", "given": "given"}.items():
+        text = (ROOT / f"examples/season/{name}.csv").read_text()
+        config[key] = str(folder / f"{MARK}-{name}.csv")
+        Path(config[key]).write_text(text.replace("Ada", MARK).replace("Caving", f"{MARK}trip"))
+    return config
 
 
 def write_inputs(folder):

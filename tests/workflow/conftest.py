@@ -6,7 +6,7 @@ import pytest
 from tests.conftest import ROOT
 from tests.support.server import serve
 from tests.support.zenodo import FakeZenodo
-from tests.workflow.commands import MARK, SMALL, configure, reproduce, write_inputs
+from tests.workflow.commands import MARK, SMALL, configure, reproduce, write_history, write_inputs
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +18,7 @@ def run(tmp_path_factory):
         own = {
             "yelp_source": f"{yelp.url}/{MARK}?key={MARK}key",
             "ratings": {"mine": str(folder / f"{MARK}.csv")},
+            "histories": {"season": write_history(folder)},
             "zenodo": {"server": zenodo.url, "creators": [{"name": "Family, Given"}]},
         }
         configure(folder, SMALL | own)

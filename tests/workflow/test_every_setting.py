@@ -28,6 +28,7 @@ START = SMALL | {
     "yelp_source": "a.csv",
     "ratings": {"mine": "a.csv"},
     "scores": {"scored": "a.csv"},
+    "histories": {"season": {"scores": "a.csv", "capacities": "b.csv", "top_n": 1}},
     "datasets": {"scored": {"capacity": {"rule": "constant"}}},
     "filter": {"min_user_ratings": 3, "min_service_ratings": 7},
     "capacity": {"low": 4, "high": 9, "seats": 6, "seats_per_rating": 2, "file": "a.csv"},
@@ -41,11 +42,13 @@ OTHER_VALUES = {
     "active_shares": [[0.7]],
     "sensitivity": [[{"rule": "constant", "seats": 8}]],
     "arrival_capacities": [[{"low": 3, "high": 8}]],
+    "konsti_source": ["http://127.0.0.1/never-asked"],
+    "datasets.mine.read.columns.choices": [["first", 3]],
     "zenodo.creators": [[{"name": "Family, Given"}]],
     "zenodo.server": ["production"],
 }
 # Where the user chooses the names, the one to try.
-NAMES = {"scores": "scored"}
+NAMES = {"scores": "scored", "histories": "season"}
 ONLY_STATE_SETTINGS = ("results/report.html", "results/verdict.txt", "results/archive")
 
 

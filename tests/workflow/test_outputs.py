@@ -12,7 +12,7 @@ from tests.workflow.commands import MARK, SMALL, configure, module, snakemake
 pytestmark = pytest.mark.xdist_group("workflow")
 
 FIGURES = ["real", "conflict", "top_n", "dynamics", "newcomer", "tradeoff", "sensitivity"]
-FIGURES += ["readings", "outcomes", "refits", "arrivals"]
+FIGURES += ["readings", "outcomes", "refits", "arrivals", "histories"]
 
 
 def table(run, name):
@@ -74,6 +74,16 @@ def test_arrivals_has_whole_lists_after_its_released_rows_and_columns(run):
     assert set(arrivals["strategy"][filled]) == {"serve-filled", "serve-even", "even"}
     assert not set(arrivals["strategy"][filled]) & set(arrivals["strategy"][~filled])
     assert "serve with Even keeps" in (run.folder / "results/report.html").read_text()
+
+
+def test_histories_has_the_numbers_of_the_command(run, cli):
+    files = [run.folder / f"{MARK}-{name}.csv" for name in ("wishes", "capacities", "given")]
+    options = ["--capacities", files[1], "--given", files[2], "--top-n", 1, "--seeds", 2]
+    assert cli("replay", files[0], *options, "--output", "ways.csv").code == 0
+    ways = pd.read_csv("ways.csv")
+    histories = table(run, "histories").query("strategy != 'ilp'")[ways.columns]
+    pd.testing.assert_frame_equal(histories, ways, check_dtype=False)
+    assert "On season (your own data), the" in (run.folder / "results/report.html").read_text()
 
 
 def test_the_report_stands_alone_and_opens_on_the_verdicts(run):

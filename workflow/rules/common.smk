@@ -1,12 +1,14 @@
 # Names and look-ups that the rules share.
 
 import re
+import sys
 
 from fairseat import strategies
 from fairseat.paper.archive.contents import code_files
 from fairseat.paper.datasets.yelp.names import PREFIX, dataset_names
 from fairseat.paper.experiments import design, readings
 from fairseat.paper import checksums
+from fairseat.replay import names as replay_names
 from fairseat.snakemake_support.job import read_json
 
 # Figures that need only one table, and that table.
@@ -17,7 +19,10 @@ DRAWN_FROM_TABLE = dict(
     refits="refits",
     arrivals="arrivals",
 )
-FIGURES = ["readings", *design.EXPERIMENTS, *DRAWN_FROM_TABLE]
+HISTORIES = [*settings.konsti_files, *settings.histories]
+# The ILP is played too, as the paper's claim 9 is measured against it.
+HISTORY_WAYS = [*replay_names.WAYS, "ilp"]
+FIGURES = ["readings", *design.EXPERIMENTS, *DRAWN_FROM_TABLE, *["histories"] * bool(HISTORIES)]
 TABLES = {
     name: f"results/tables/{name}.csv"
     for name in [
@@ -25,6 +30,7 @@ TABLES = {
         *("rounds", "datasets", "summary", "convergence", "sensitivity", "overbooking"),
         *("outcomes", "refits", "arrivals"),
         *(["filters"] if settings["yelp_source"] else []),
+        *(["histories", "history_claims"] if HISTORIES else []),
     ]
 }
 CANDIDATES = "results/data/{dataset}/candidates.npz"
@@ -201,3 +207,38 @@ def checksum(path):
 def capacity_file_checksum(wildcards):
     file = settings.capacity(wildcards.dataset).get("file")
     return file and checksum(Path(file))
+
+
+def rebuilt_tables(wildcards):
+    if wildcards.dataset in settings.histories:
+        return {}
+    outputs = rules.rebuild_ropecon.output.items()
+    return {name: path.format(dataset=wildcards.dataset) for name, path in outputs}
+
+
+def own_tables(wildcards):
+    tables = settings.histories.get(wildcards.dataset, {})
+    return {name: {"path": str(path), "checksum": checksum(path)} for name, path in tables.items()}
+
+
+def top_n_of_history(wildcards):
+    """Ropecon gives a person one game in each round."""
+    own = settings["histories"].get(wildcards.dataset)
+    return own.get("top_n", settings["top_n"]) if own else 1
+
+
+def all_replays(_):
+    if not HISTORIES:
+        logger.error(
+            "The experiment `histories` is off, as it has no real rounds to replay.\n"
+            "For Ropecon's sign-up lotteries, add: --config konsti_source=github "
+            "(or a URL, or the path of your copy).\n"
+            "For your own rounds, name their tables under `histories` in config/config.yaml."
+        )
+        sys.exit(2)
+    return [
+        rules.replay_history.output[0].format(dataset=name, way=way)
+        for name in HISTORIES
+        for way in [replay_names.GIVEN, *HISTORY_WAYS]
+        if way in HISTORY_WAYS or name in settings.konsti_files or way in settings.histories[name]
+    ]

@@ -13,7 +13,8 @@ rule figures:
         figure_files(FIGURES),
 
 
-for figure in FIGURES:
+# Without a history, that target says how to add one.
+for figure in dict.fromkeys([*FIGURES, "histories"]):
 
     rule:
         name:

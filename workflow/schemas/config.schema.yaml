@@ -4,7 +4,7 @@ additionalProperties: false
 required:
   [yelp_source, cities, city_aliases, ratings, scores, filter, capacity, datasets, prediction,
    reading, seeds, top_n, top_n_values, active_shares, rounds, sensitivity, list_seeds, refits,
-   arrival_capacities, figures, zenodo]
+   arrival_capacities, histories, konsti_source, figures, zenodo]
 properties:
   yelp_source: { type: [string, "null"], minLength: 1 }
   cities: { type: [array, integer], minimum: 1, minItems: 1, items: { type: string } }
@@ -34,6 +34,12 @@ properties:
             ranks: { type: boolean }
             shape: { enum: [rows, matrix, transposed, choices, lists] }
             sheet: { type: string }
+            values:
+              type: object
+              additionalProperties:
+                type: [number, string]
+                pattern: '^skip\Z'
+                description: a number, or skip
             columns:
               type: object
               additionalProperties: false
@@ -44,6 +50,8 @@ properties:
                 time: { $ref: "#/$defs/column" }
                 score: { $ref: "#/$defs/column" }
                 rank: { $ref: "#/$defs/column" }
+                choices:
+                  { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/column" } }
   prediction:
     type: object
     additionalProperties: false
@@ -91,6 +99,19 @@ properties:
       properties:
         low: { $ref: "#/$defs/seats" }
         high: { $ref: "#/$defs/seats" }
+  histories:
+    type: object
+    propertyNames: { $ref: "#/$defs/name" }
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [scores, capacities]
+      properties:
+        scores: { type: string, minLength: 1 }
+        capacities: { type: string, minLength: 1 }
+        given: { type: [string, "null"], minLength: 1 }
+        top_n: { $ref: "#/$defs/count" }
+  konsti_source: { type: [string, "null"], minLength: 1 }
   figures:
     type: object
     additionalProperties: false
@@ -129,11 +150,12 @@ properties:
               description: all 16 characters of an ORCID, in quotes if it has no hyphens
 
 $defs:
+  name:
+    pattern: '^[^\W_][\w.-]*\Z'
+    description: a name of letters, digits, dots, hyphens and underscores
   paths:
     type: object
-    propertyNames:
-      pattern: '^[^\W_][\w.-]*\Z'
-      description: a name of letters, digits, dots, hyphens and underscores
+    propertyNames: { $ref: "#/$defs/name" }
     additionalProperties: { type: string, minLength: 1 }
   column: { type: [string, integer], minimum: 1 }
   count: { type: integer, minimum: 1 }

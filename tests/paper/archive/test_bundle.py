@@ -60,6 +60,16 @@ def track(project, how, bundle):
         (project / "SHA256SUMS").write_bytes(unzipped(bundle)["fairseat/SHA256SUMS"])
 
 
+def test_real_rounds_stay_out_and_the_bundle_runs_without_them(project, tmp_path):
+    (tmp_path / MARK).touch()
+    histories = {"club": {"scores": MARK, "capacities": MARK}}
+    private = {"histories": histories, "konsti_source": f"http://127.0.0.1/{MARK}"}
+    files = unzipped(build(project, tmp_path, datasets={"club": {"read": {}}}, **private))
+    assert not [name for name, data in files.items() if MARK.encode() in data]
+    config = yaml.safe_load(files["fairseat/config/config.yaml"])
+    assert (config["histories"], config["konsti_source"], config["datasets"]) == ({}, None, {})
+
+
 @pytest.mark.parametrize("how", ["git", "unpacked bundle"])
 def test_a_users_edits_and_stray_files_change_no_byte(project, tmp_path, how, caplog):
     clean = build(project, tmp_path / "first")

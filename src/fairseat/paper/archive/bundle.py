@@ -80,12 +80,13 @@ def _release_date(project: Path) -> str:
 def _runnable(settings: dict[str, Any]) -> dict[str, Any]:
     """Without what needs private files, so that the bundle runs as it is."""
     values = deepcopy(settings)
-    for key in OWN_DATA:
+    for key in (*OWN_DATA, "histories"):
         for name in values[key]:
             values["datasets"].pop(name, None)
         values[key] = {}
-    if values["yelp_source"] == PRIVATE:
-        values["yelp_source"] = None
+    for key in ("yelp_source", "konsti_source"):
+        if values[key] == PRIVATE:
+            values[key] = None
     for scope in [values, *values["datasets"].values()]:
         capacity = scope.get("capacity", {})
         if capacity.get("file"):

@@ -20,6 +20,7 @@ PATTERNS = (
     *("benchmarks/*.py", "docs/*.md", "docs/images/*.png"),
     *("examples/scores.csv", "examples/capacities.csv", "examples/today.csv"),
     *("examples/club/trips.csv", "examples/club/members.csv", "examples/club/week-[1-3].csv"),
+    *(f"examples/season/{table}.csv" for table in ("wishes", "capacities", "given")),
 )
 PACKAGE_PATTERNS = ("**/*.py", "**/*.sql", "**/*.j2", "py.typed", "paper/archive/profiles/*.yaml")
 # Users write their accounts into the profiles, so the bundle gets untouched copies in their place.

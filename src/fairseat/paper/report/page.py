@@ -13,8 +13,9 @@ import yaml
 
 from fairseat import __version__
 from fairseat.paper.datasets import synthetic
+from fairseat.paper.datasets.konsti import release as konsti
 from fairseat.paper.experiments import correction, design, readings
-from fairseat.paper.report import answer, outcomes
+from fairseat.paper.report import answer, histories, outcomes
 from fairseat.paper.verdicts.checks import listed, show
 from fairseat.paper.verdicts.claims import D_FAST_IS_BETTER, FIRST_RULE
 from fairseat.paper.verdicts.judging import Judgement
@@ -65,6 +66,8 @@ def render_report(templates: Path, results: Results, settings: dict[str, Any]) -
             "findings": outcomes.findings(results.tables["outcomes"]),
             "enough": outcomes.EQUAL_ENOUGH,
         },
+        real_rounds=histories.accounts(results.tables),
+        konsti=konsti,
         way_label=design.way_label,
         tactics=design.TACTICS,
         cards=cards,

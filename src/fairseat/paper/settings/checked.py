@@ -8,6 +8,7 @@ import yaml
 
 from fairseat.errors import InputError, did_you_mean
 from fairseat.paper import web
+from fairseat.paper.datasets.konsti import release as konsti
 from fairseat.paper.datasets.yelp.names import PREFIX, city_key, dataset_names
 from fairseat.paper.experiments.design import STAND_IN, SYNTHETIC
 from fairseat.paper.settings.schema import conform
@@ -15,6 +16,7 @@ from fairseat.paper.settings.schema import conform
 PRIVATE = "<private>"
 SUPPLIED_CAPACITIES = "service_capacity.csv"  # in a folder in the authors' layout
 OWN_DATA = ("ratings", "scores")
+HISTORY_TABLES = ("scores", "capacities", "given")
 RULE_KEYS = {
     "uniform": ("low", "high"),
     "constant": ("seats",),
@@ -44,6 +46,8 @@ class Settings:
         source = self["yelp_source"]
         local = source and source != "kaggle" and not web.is_url(source)
         self.yelp_path = self._find(source, "yelp_source", folder_too=True) if local else None
+        self.histories = {name: self._history_tables(name) for name in self["histories"]}
+        self.konsti_path, self.konsti_files = self._find_konsti()
         self.sensitivity = [self._rule(rule, "sensitivity") for rule in self["sensitivity"]]
         for ends in self["arrival_capacities"]:
             self._rule(ends, "arrival_capacities")
@@ -93,6 +97,10 @@ class Settings:
         values = deepcopy(self._values)
         if values["yelp_source"] not in (None, "kaggle"):
             values["yelp_source"] = PRIVATE
+        if values["konsti_source"] not in (None, konsti.GITHUB):
+            values["konsti_source"] = PRIVATE
+        for name, tables in self.histories.items():
+            values["histories"][name] |= dict.fromkeys(tables, PRIVATE)
         values["sensitivity"] = deepcopy(self.sensitivity)
         for key in OWN_DATA:
             values[key] = dict.fromkeys(values[key], PRIVATE)
@@ -111,6 +119,34 @@ class Settings:
 
     def _own(self, dataset: str, key: str) -> dict[str, Any]:
         return self["datasets"].get(dataset, {}).get(key, {})
+
+    def _history_tables(self, name: str) -> dict[str, Path]:
+        given, where = self["histories"][name], f"histories.{name}"
+        if name in (STAND_IN, *self["ratings"], *self["scores"]):
+            raise InputError(f"config: {where}: a data set has that name too; choose another")
+        if self["konsti_source"] and name in (konsti.ALL_YEARS, *konsti.HISTORIES):
+            raise InputError(f"config: {where}: konsti_source uses that name; choose another")
+        if unused := set(self["datasets"].get(name, {})) - {"read"}:
+            raise InputError(f"config: datasets.{name}.{min(unused)}: a history takes only `read`")
+        tables = filter(given.get, HISTORY_TABLES)
+        return {table: self._find(given[table], f"{where}.{table}", True) for table in tables}
+
+    def _find_konsti(self) -> tuple[Path | None, dict[str, list[Path]]]:
+        """The path of a copy, and each of Ropecon's histories with its files in that copy."""
+        source = self["konsti_source"]
+        if not source or source == konsti.GITHUB or web.is_url(source):
+            return None, {name: [] for name in konsti.HISTORIES if source}
+        copy = self._find(source, "konsti_source", folder_too=True)
+        if not (folders := konsti.years_in(copy)):
+            raise InputError(
+                f"config: konsti_source: {source} is no copy of {konsti.REPOSITORY}: it has no "
+                f"folder such as {konsti.FOLDER / max(konsti.SHA256)}"
+            )
+        return copy, {
+            name: [self._find(str(folders[year] / file), "konsti_source") for file in konsti.FILES]
+            for name, year in konsti.HISTORIES.items()
+            if year in folders
+        }
 
     def _rule(self, given: dict[str, Any], where: str) -> dict[str, Any]:
         name = given.get("rule", "uniform")
@@ -151,6 +187,7 @@ class Settings:
             if name.startswith(PREFIX) and self["yelp_source"]:
                 raise InputError(f"config: ratings: with yelp_source, {PREFIX}* names are Yelp's")
         known = [STAND_IN, *self["ratings"], *self["scores"], *dataset_names(cities)]
+        known += self["histories"]
         for name in self["datasets"]:
             if name not in known and not name.startswith(PREFIX):
                 raise InputError(

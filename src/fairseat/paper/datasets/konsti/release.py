@@ -8,7 +8,6 @@ COMMIT = "d4736aff119d46b15a23e91aa8b3410afda72706"
 GITHUB_FILES = f"https://raw.githubusercontent.com/con2/konsti/{COMMIT}"
 FOLDER = Path("server/src/features/statistics/datafiles/ropecon")  # with a folder for each year
 FILES = ("results.json", "users.json", "program-items.json")
-PREFIX = "ropecon-"  # before the year, in a history's name
 BY_HAND = f"You can also clone {REPOSITORY}, and run again with --config konsti_source=PATH"
 
 # The SHA-256 of each year's FILES at that commit. 2020 has no dump, and 2021 had no lottery.
@@ -49,6 +48,8 @@ SHA256 = {
         "d3cd9f0e9277105c2829f2cc880f8d16b84beb9451b77f1528ba4d6b2a241cb3",
     ),
 }
+ALL_YEARS = "ropecon"  # what the tables call the years taken together
+HISTORIES = {f"{ALL_YEARS}-{year}": year for year in SHA256}
 
 
 def years_in(copy: Path) -> dict[str, Path]:

@@ -1,0 +1,88 @@
+"""`fairseat replay`: what each way of choosing would have done with past rounds."""
+
+from argparse import Namespace
+from contextlib import nullcontext
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from fairseat.cli.inputs import options_for
+from fairseat.cli.output import OutputFile, aligned, print_bytes
+from fairseat.errors import InputError, counted
+from fairseat.replay.history import History, Source, read_history
+from fairseat.replay.measures import replay
+from fairseat.replay.names import GIVEN, MEASURES, WAYS
+from fairseat.tables.containers.unpacking import STANDARD_INPUT
+from fairseat.tables.options import Options
+from fairseat.tables.write import renderer_for
+
+STANDARD_OUTPUT = Path("-")
+# The columns that are printed, with their titles and formats.
+SHOWN = {
+    "places": ("places", ",.0f"),
+    "first_choices": ("first choices", ",.0f"),
+    "fairness_variance": ("fairness variance", ".3g"),
+    "satisfaction": ("satisfaction", ".3f"),
+    "never": ("never", ",.1f"),
+    "never_in_two": ("never in two", ",.1f"),
+}
+
+
+def run(arguments: Namespace) -> None:
+    inputs = [arguments.scores, arguments.capacities, arguments.given]
+    if inputs.count(STANDARD_INPUT) > 1:
+        raise InputError("only one of the tables can come from standard input")
+    as_csv = arguments.output == STANDARD_OUTPUT
+    output = None if as_csv else arguments.output
+    render = renderer_for(output)
+    with OutputFile(output, inputs) if output else nullcontext() as file:
+        history = _read(arguments)
+        table = _tabulate(history, arguments.seeds)
+        if file:
+            file.write(render(table))
+        print_bytes(render(table) if as_csv else _describe(table, history).encode())
+
+
+def _read(arguments: Namespace) -> History:
+    of_scores = {key: getattr(arguments, key) for key in ("shape", "ranks", "skip_missing")}
+    of_scores["values"] = dict(arguments.value)
+    scores, capacities, given = (
+        Source(getattr(arguments, table), Options(**options_for(arguments, table) | more))
+        for table, more in (("scores", of_scores), ("capacities", {}), ("given", {}))
+    )
+    return read_history(scores, capacities, given if arguments.given else None, arguments.top_n)
+
+
+def _tabulate(history: History, seeds: int) -> pd.DataFrame:
+    """A row for each way and fill, with the means over its seeds."""
+    ways = WAYS if history.real_places is None else (GIVEN, *WAYS)
+    with tqdm(ways, unit="way", leave=False, delay=1) as progress:
+        runs = pd.DataFrame(run for way in progress for run in replay(history, way, seeds))
+    by_way = runs.groupby(["strategy", "fill"], sort=False)
+    return by_way[list(MEASURES)].mean().assign(seeds=by_way.size()).reset_index()
+
+
+def _describe(table: pd.DataFrame, history: History) -> str:
+    rows = [["way", *(title for title, _ in SHOWN.values())]]
+    for row in table.to_dict("records"):
+        name = ", ".join(filter(None, [row["strategy"], row["fill"]]))
+        rows.append([name, *(format(row[key], style) for key, (_, style) in SHOWN.items())])
+    attendance = history.attendance()
+    notes = [
+        f"Never counts those who got nothing in all their rounds, of "
+        f"{counted(len(attendance), 'user')}.",
+        f"Never in two counts the same among the {(attendance > 1).sum():,} who took part twice "
+        "or more.",
+        "Satisfaction is 1 for always having one's own top N. The variance is the last round's.",
+        f"Ways that draw lots are means over {counted(table['seeds'].max(), 'seed')}.",
+    ]
+    if history.real_places is not None:
+        notes += [
+            f"Given is what really happened, and counts {history.places_counted():,} of the "
+            f"{counted(history.real_places, 'place')} in the file.",
+            "People came again knowing what they had got, so given may look worse or better than "
+            "it was.",
+            "For a fair test, set a way against a replayed lottery: random or random-order.",
+        ]
+    return aligned(rows) + "\n" + "".join(f"{note}\n" for note in notes)

@@ -1,0 +1,1 @@
+"""Past rounds, played again under each way of choosing."""
