@@ -2,91 +2,97 @@
 
 import logging
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
 
 from fairseat.cli.input_options import ROLES
-from fairseat.cli.inputs import options_for, read_inputs, read_present
+from fairseat.cli.inputs import options_for, read_present, read_tables
 from fairseat.cli.output import OutputFile, print_bytes, warn_of_formulas
+from fairseat.cli.roster import roster_of
+from fairseat.cli.roster_files import roster_renderer
 from fairseat.defaults import DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.errors import InputError, OutputError
 from fairseat.filling.lists import count_crossing_ties
-from fairseat.inputs.scores import Inputs
+from fairseat.inputs.capacities import Capacities
+from fairseat.inputs.places import choice_numbers, refusal_warning
+from fairseat.inputs.scores import Inputs, Scores
 from fairseat.ledger import operations
 from fairseat.ledger.open_rounds import require_same_top_n
+from fairseat.ledger.operations import Played
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.status import inequality
 from fairseat.ledger.store import Store
 from fairseat.storage.address import is_url
 from fairseat.storage.stores import store_at
-from fairseat.strategies import EVEN
+from fairseat.strategies import chooses_lists
 from fairseat.tables.write import renderer_for
 
 logger = logging.getLogger(__name__)
 
+Tables: TypeAlias = Callable[[], tuple[Scores, Capacities]]  # reads them on the first call
+
 
 def run(arguments: Namespace) -> None:
     targets = _targets(arguments)
+    renderers: dict[str, Callable[[Any], bytes]] = {
+        name: (roster_renderer if name == "roster" else renderer_for)(path)
+        for name, path in targets.items()
+    }
     store = store_at(arguments.ledger)
-    others = [getattr(arguments, table) for table in ROLES]
-    others.append(None if is_url(arguments.ledger) else Path(arguments.ledger))
+    tables = cache(partial(read_tables, arguments, other_columns="roster" in targets))
     with ExitStack() as stack:
-        files = [
-            stack.enter_context(OutputFile(path, others + targets[:at])) if path else None
-            for at, path in enumerate(targets)
-        ]
-        renderers = list(map(renderer_for, targets))
+        files = _opened(targets, arguments, stack)
         policy = _policy(arguments, store)
-        read = partial(_read, arguments, policy)
+        read = partial(_read, arguments, policy, tables)
         with operations.recommend(store, read, arguments.round, arguments.dry_run) as played:
-            tables = [played.lists.table(played.after.users, played.after.services)]
-            if arguments.waiting:
-                tables.append(played.waiting())
-            contents = [render(table) for render, table in zip(renderers, tables, strict=True)]
-            for file, data in zip(files, contents, strict=True):
-                if file:
-                    file.reserve(len(data))
-        try:
-            for file, data in zip(files, contents, strict=True):
-                (file.write if file else print_bytes)(data)
-        except OutputError as error:
-            if arguments.dry_run:
-                raise
-            raise OutputError(
-                f"{error}. The round is recorded: for its lists, run the command again with "
-                f"--round {arguments.round or f'#{played.number}'!r}"
-            ) from None
+            results = _results(played, arguments, tables)
+            contents = {name: render(results[name]) for name, render in renderers.items()}
+            for name, file in files.items():
+                file.reserve(len(contents[name]))
+        _hand_out(contents, files, played, arguments)
 
-    logger.info(_summary(played, policy, arguments.dry_run))
-    if played.is_new and played.inputs and policy.strategy != EVEN:
-        if policy.fill == "safe":
-            _advise_on_filling(played, played.inputs, policy.top_n)
-        if spread := inequality(played.after):
-            logger.info(
-                "People's lists have been very unequal: among regular users, the worst-off tenth "
-                "have a satisfaction of %.2f, against a mean of %.2f. With --strategy even, those "
-                "who have had least count most.",
-                spread["worst_tenth"],
-                spread["mean"],
-            )
-    for warning in played.warnings:
+    logger.info(_summary(played, results["output"], policy, arguments.dry_run))
+    _advise(played, policy)
+    for warning in played.warnings + _about_refusals(played, results["output"]):
         logger.warning("Warning: %s", warning)
     as_text = [
-        table[side]
-        for path, table in zip(targets, tables, strict=True)
-        if not path or path.suffix.lower() in (".csv", ".tsv")
+        results[name][side]
+        for name, path in targets.items()
+        if name != "roster" and (not path or path.suffix.lower() in (".csv", ".tsv"))
         for side in ("user", "service")
     ]
     warn_of_formulas(*as_text, advice="To open the lists in one, write .xlsx.")
 
 
-def _targets(arguments: Namespace) -> list[Path | None]:
-    """Where the lists go, and then the waiting list if it is asked for. None is standard output."""
-    given = [arguments.output or Path("-"), *filter(None, [arguments.waiting])]
-    if given.count(Path("-")) > 1:
-        raise InputError("with --waiting -, the lists need a file of their own: give --output FILE")
-    return [None if path == Path("-") else path for path in given]
+def _targets(arguments: Namespace) -> dict[str, Path | None]:
+    """Where each result goes, by the name of its option. None is standard output."""
+    given = {"output": arguments.output or Path("-")}
+    given |= {name: path for name in ("waiting", "roster") if (path := getattr(arguments, name))}
+    printed = [name for name, path in given.items() if path == Path("-")]
+    if len(printed) > 1:
+        what = "the lists need a file of their own" if "output" in printed else "only one can print"
+        raise InputError(f"with --{printed[-1]} -, {what}: give --{printed[0]} FILE")
+    return {name: None if name in printed else path for name, path in given.items()}
+
+
+def _opened(
+    targets: dict[str, Path | None], arguments: Namespace, stack: ExitStack
+) -> dict[str, OutputFile]:
+    """None may be an input, the ledger or another of them."""
+    taken = [getattr(arguments, table) for table in ROLES]
+    taken.append(None if is_url(arguments.ledger) else Path(arguments.ledger))
+    files = {}
+    for name, path in targets.items():
+        if path:
+            files[name] = stack.enter_context(OutputFile(path, taken))
+            taken.append(path)
+    return files
 
 
 def _policy(arguments: Namespace, store: Store) -> Policy:
@@ -97,23 +103,56 @@ def _policy(arguments: Namespace, store: Store) -> Policy:
     return Policy(strategy, top_n, arguments.fill, arguments.seed)
 
 
-def _read(arguments: Namespace, policy: Policy) -> tuple[Inputs, Policy]:
-    scores, capacities = read_inputs(arguments)
-    present = read_present(arguments, scores)
+def _read(arguments: Namespace, policy: Policy, tables: Tables) -> tuple[Inputs, Policy]:
+    scores, capacities = tables()
+    inputs = Inputs(scores, capacities.of(scores.services.text), read_present(arguments, scores))
     traits = arguments.groups, arguments.priorities, partial(options_for, arguments)
     policy, warnings = policy.with_traits(scores.users.text, *traits)
     for warning in warnings:
         logger.warning("Warning: %s", warning)
-    return Inputs(scores, capacities, present), policy
+    return inputs, policy
 
 
-def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
+def _results(played: Played, arguments: Namespace, tables: Tables) -> dict[str, Any]:
+    """By the names of their options, as `_targets` has them."""
+    ledger = played.after
+    results: dict[str, Any] = {"output": played.lists.table(ledger.users, ledger.services)}
+    if arguments.waiting:
+        results["waiting"] = played.waiting()
+    if arguments.roster:
+        if not played.inputs:
+            raise InputError(
+                f"a roster needs the round's scores and capacities. {' '.join(played.warnings)}"
+            )
+        name = {number: name for name, number in ledger.round_numbers.items()}.get(played.number)
+        title = f"Roster for {name or f'round {played.number}'}"
+        is_draft = arguments.dry_run and played.is_new
+        results["roster"] = roster_of(played, *tables(), title + " (dry run)" * is_draft)
+    return results
+
+
+def _hand_out(
+    contents: dict[str, bytes], files: dict[str, OutputFile], played: Played, arguments: Namespace
+) -> None:
+    try:
+        for name, data in contents.items():
+            (files[name].write if name in files else print_bytes)(data)
+    except OutputError as error:
+        if arguments.dry_run:
+            raise
+        raise OutputError(
+            f"{error}. The round is recorded: for its lists, run the command again with "
+            f"--round {arguments.round or f'#{played.number}'!r}"
+        ) from None
+
+
+def _summary(played: Played, places: pd.DataFrame, policy: Policy, dry_run: bool) -> str:
     before, after, lists = played.before, played.after, played.lists
-    short = f"With a short list (under {policy.top_n} places)"
-    counts = (
-        f"Users: {len(lists.users):,}. "
-        f"{'Without a place' if policy.top_n == 1 else short}: {lists.short(policy.top_n):,}."
-    )
+    counts = f"Users: {len(lists.users):,}. "
+    if policy.top_n > 1:
+        counts += f"With a short list (under {policy.top_n} places): {lists.short(policy.top_n):,}."
+    else:
+        counts += f"{_choices(played, places)} Without a place: {lists.short(1):,}."
     if not played.is_new:
         if cancelled := int(lists.given_back().sum()):
             counts += f" Places cancelled: {cancelled:,}."
@@ -125,7 +164,39 @@ def _summary(played: operations.Played, policy: Policy, dry_run: bool) -> str:
     )
 
 
-def _advise_on_filling(played: operations.Played, inputs: Inputs, top_n: int) -> None:
+def _choices(played: Played, places: pd.DataFrame) -> str:
+    """Where today's scores cannot tell, each place's recorded position stands for its choice."""
+    choices = places["original_position"].to_numpy()
+    if played.inputs and (numbers := choice_numbers(played.inputs.scores, places)).all():
+        choices = numbers
+    first, second, later = np.bincount(choices.clip(max=3), minlength=4)[1:]
+    return f"First choice: {first:,}. Second choice: {second:,}. Later choice: {later:,}."
+
+
+def _about_refusals(played: Played, places: pd.DataFrame) -> list[str]:
+    low = places[places["score"] <= 0]
+    if not (played.is_new and played.inputs and len(low)):
+        return []
+    return refusal_warning(played.inputs.scores, low, "command")
+
+
+def _advise(played: Played, policy: Policy) -> None:
+    """On what another fill or strategy would do better."""
+    if not (played.is_new and played.inputs) or chooses_lists(policy.strategy):
+        return
+    if policy.fill == "safe":
+        _advise_on_filling(played, played.inputs, policy.top_n)
+    if spread := inequality(played.after):
+        logger.info(
+            "People's lists have been very unequal: among regular users, the worst-off tenth "
+            "have a satisfaction of %.2f, against a mean of %.2f. With --strategy even, those "
+            "who have had least count most.",
+            spread["worst_tenth"],
+            spread["mean"],
+        )
+
+
+def _advise_on_filling(played: Played, inputs: Inputs, top_n: int) -> None:
     if played.lists.short(top_n):
         logger.info("With --fill best, fewer places may stay empty.")
     if ties := count_crossing_ties(inputs.scores.ranked(inputs.present), top_n):

@@ -20,6 +20,7 @@ def add_recommend(parser: ArgumentParser) -> None:
     add("--groups", **FILE, help="for even: a table of user, group; groups fare equally well")
     add("--priorities", **FILE, help="for even: a table of user, priority; 2 halves the shortfall")
     add("--waiting", **FILE, help="also write each full service's waiting list, as for --output")
+    add("--roster", **FILE, help="also write who goes where, with names, to pin up: .xlsx or .csv")
     add("--round", metavar="ID", help="a name for the round; repeating it repeats the lists")
     add("--dry-run", action="store_true", help="give the lists, and record nothing")
     add(

@@ -39,7 +39,7 @@ def named_lookalikes(ids: pd.Index, known: int = 0) -> str:
 
 def may_be_one_name(one: str, other: str) -> bool:
     """`ann`, `A. Lee`, `Lee, Ann` and `Anne Lee` may all be Ann Lee, but `Ben Lee` is not."""
-    fewer, more = sorted(map(_name_parts, (one, other)), key=len)
+    fewer, more = sorted(map(name_parts, (one, other)), key=len)
     if "".join(fewer) == "".join(more):
         return True
     for part in sorted(fewer, key=len, reverse=True):
@@ -50,7 +50,7 @@ def may_be_one_name(one: str, other: str) -> bool:
     return True
 
 
-def _name_parts(name: str) -> list[str]:
+def name_parts(name: str) -> list[str]:
     without_accents = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
     return re.findall(r"[^\s.,'-]+", without_accents)
 

@@ -4,12 +4,13 @@ import re
 import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from fairseat.errors import escaped
 
 SHAPES = ("rows", "matrix", "transposed", "choices", "lists")
 OWN_ROLES = ("capacity", "group", "priority")  # Each is in one table, which need not be named.
+Caller: TypeAlias = Literal["command", "workflow", "python"]
 
 # Python's functions take no options: the caller reads the table as they like, and changes that.
 IN_PYTHON = {
@@ -35,7 +36,7 @@ class Options:
     ranks: bool = False
     skip_missing: bool = False
     sheet: str | None = None
-    caller: Literal["command", "workflow", "python"] = "workflow"
+    caller: Caller = "workflow"
     reserved: Collection[str] = ()  # names of columns that get no role, unless they are chosen
     other_columns: bool = False  # whether to read the columns without a role too
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import msgspec
@@ -68,8 +69,6 @@ def _parquet(table: pd.DataFrame) -> bytes:
 
 def _workbook(table: pd.DataFrame) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.cell.cell import Cell, WriteOnlyCell
-    from openpyxl.cell.rich_text import CellRichText
 
     if len(table) > SHEET_ROWS:
         raise OutputError(f"{len(table):,} rows do not fit an xlsx sheet; use .csv or .parquet")
@@ -79,25 +78,27 @@ def _workbook(table: pd.DataFrame) -> bytes:
                 raise OutputError(f"xlsx cannot hold the id {quoted(text)}; use .csv or .parquet")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("lists")
-
-    def as_text(value: str) -> Cell:
-        # Excel reads _x0041_ as A, unless the text is cut into runs there.
-        runs = ESCAPE_START.split(value)
-        cell = WriteOnlyCell(sheet, CellRichText(runs) if len(runs) > 1 else value)
-        cell.data_type, cell.number_format = "s", "@"  # Text now, and still text once edited.
-        return cell
-
     sheet.append(list(table.columns))
     for row in table.itertuples(index=False):
-        sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
-    out = io.BytesIO()
-    book.save(out)
-    return _keeping_returns(out)
+        sheet.append([text_cell(sheet, one) if isinstance(one, str) else one for one in row])
+    return saved(book)
 
 
-def _keeping_returns(workbook: io.BytesIO) -> bytes:
-    """XML turns a bare carriage return into a line feed, and openpyxl leaves them bare."""
-    out = io.BytesIO()
+def text_cell(sheet: Any, text: str) -> Any:
+    """A workbook's cell that is text now, and still text once edited."""
+    from openpyxl.cell.cell import WriteOnlyCell
+    from openpyxl.cell.rich_text import CellRichText
+
+    runs = ESCAPE_START.split(text)  # Excel reads _x0041_ as A, unless the text is cut there.
+    cell = WriteOnlyCell(sheet, CellRichText(runs) if len(runs) > 1 else text)
+    cell.data_type, cell.number_format = "s", "@"
+    return cell
+
+
+def saved(book: Any) -> bytes:
+    """XML turns a bare carriage return into a line feed, so those of openpyxl are escaped."""
+    workbook, out = io.BytesIO(), io.BytesIO()
+    book.save(workbook)
     with ZipFile(workbook) as old, ZipFile(out, "w", ZIP_DEFLATED) as new:
         for part in old.infolist():
             data = old.read(part)

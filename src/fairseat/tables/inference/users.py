@@ -9,8 +9,8 @@ from fairseat.tables.inference.column_names import Distance, fits, is_id, plain,
 from fairseat.tables.inference.roles import chosen_columns, distances, is_time
 from fairseat.tables.layout import Interpretation, Wanted
 
-# What a form writes where it does not know who answered, and answers to `Member?`.
-NOBODY = re.compile(r"|an[oó]n[iy]m\w*|yes|no", re.IGNORECASE)
+NO_NAME = re.compile(r"|an[oó]n[iy]m\w*", re.IGNORECASE)  # where a form does not know who answered
+NOBODY = re.compile(rf"{NO_NAME.pattern}|yes|no", re.IGNORECASE)  # also the answers to `Member?`
 ADDRESS = Distance.VAGUE + 1  # for e-mail addresses under any header
 SOMEBODY = Distance.VAGUE + 3  # for a name such as `Parent name`, which may be anybody's
 RESPONSE = {"response", "respondent", "submission", "entry"}

@@ -40,7 +40,8 @@ class OtherColumns(NamedTuple):
 def other_columns(interpretation: Interpretation, wanted: Wanted, ids: pa.Array) -> OtherColumns:
     """A row for each of `ids`, which are the table's users, or else its services."""
     grid, role = interpretation.as_given or interpretation.grid, wanted.ids[0]
-    found = OtherColumns(pd.DataFrame(index=pd.Index(ids.to_pandas(), dtype=str)), grid.where, {})
+    index = pd.Index(ids.to_pandas(), dtype=str, name=interpretation.name(role) or None)
+    found = OtherColumns(pd.DataFrame(index=index), grid.where, {})
     reserved, used = reserved_columns(grid, wanted), interpretation.used
     others = [
         at

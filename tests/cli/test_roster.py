@@ -1,0 +1,155 @@
+"""`--roster`, and what the line after a round says of people's choices."""
+
+import csv
+import io
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+FILES = "form.csv", "--capacities", "trips.csv", "--ledger", "l"
+FORM = """ID,Start time,Email,Name,Class,Notes,Choice 1,Choice 2
+1,5/4/26 9:22:00,z@example.org,Émile,5a,,Kayak,
+2,5/4/26 9:23:00,y@example.org,Fay,007,,Kayak,
+3,5/4/26 9:24:00,x@example.org,dan,5b,,Kayak,
+4,5/4/26 9:25:00,w@example.org,Ann,5b,,Golf,Chess
+5,5/4/26 9:26:00,v@example.org,Bo,5a,,Golf,
+"""
+TRIPS = "Trip,Seats,Room\nChess,2,Hall\nKayak,3,Lake\nGolf,0,Park\nDarts,inf,Bar\n"
+
+
+def table(text):
+    return list(csv.reader(io.StringIO(text, newline="")))
+
+
+def sheet(path):
+    rows = load_workbook(path)["Roster"].iter_rows(values_only=True)
+    return [filled for row in rows if (filled := [cell for cell in row if cell is not None])]
+
+
+@pytest.fixture
+def play(cli):
+    def play(*options, form=FORM, trips=TRIPS, top_n=1, code=0):
+        Path("form.csv").write_text(form)
+        Path("trips.csv").write_text(trips)
+        result = cli("recommend", *FILES, "--top-n", top_n, "--output", "lists.csv", *options)
+        assert result.code == code, result.err
+        return result
+
+    return play
+
+
+def test_the_workbook(play):
+    play("--roster", "r.xlsx", "--round", "May")
+    assert sheet("r.xlsx") == [
+        ["Roster for May"],
+        ["Name", "Email", "Class", "Choice", "In line"],
+        ["Chess (Hall): 1 of 2 seats"],
+        ["Ann", "w@example.org", "5b", 2],
+        ["Kayak (Lake): 3 of 3 seats"],
+        ["dan", "x@example.org", "5b", 1],
+        ["Émile", "z@example.org", "5a", 1],
+        ["Fay", "y@example.org", "007", 1],
+        ["Darts (Bar): 0"],
+        ["Without a place: 1"],
+        ["Bo", "v@example.org", "5a"],
+    ]
+
+
+def test_a_dry_run_says_so(play):
+    play("--roster", "r.xlsx", "--dry-run")
+    assert sheet("r.xlsx")[0] == ["Roster for round 1 (dry run)"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_roster_is_the_form_joined_to_the_lists_also_after_cancelling(cli, play, seed):
+    rng, top_n = random.Random(seed), 1 + seed % 2
+    wishes = {f"u{at}": rng.sample("ABCD", 3) for at in range(12)}
+    form = "user,Class,Choice 1,Choice 2,Choice 3\n"
+    form += "".join(f"{user},c{user},{','.join(own)}\n" for user, own in wishes.items())
+    options = "--strategy", "even", "--round", "r", "--waiting", "w.csv", "--roster", "-"
+    for _ in range(3):
+        result = play(*options, form=form, trips="trip,seats\nA,3\nB,2\nC,2\nD,1\n", top_n=top_n)
+        places = [(row[2], row[0]) for row in table(Path("lists.csv").read_text())[1:]]
+        waiting = table(Path("w.csv").read_text())[1:]
+
+        def row_of(service, user, waiting=waiting):
+            lines = {trip: place for trip, place, who in waiting if who == user}
+            line = "; ".join(f"no. {lines[one]} for {one}" for one in wishes[user] if one in lines)
+            choice = str(wishes[user].index(service) + 1) if service else ""
+            return [service, user, f"c{user}", choice, line]
+
+        without = [("", user) for user in wishes.keys() - {user for _, user in places}]
+        header, *rows = table(result.out)
+        assert header == ["Service", "user", "Class", "Choice", "In line"]
+        assert sorted(rows) == sorted(row_of(*place) for place in places + without)
+        assert [row[0] for row in rows] == [service for service, _ in sorted(places) + without]
+        if top_n == 1:
+            got = Counter(row[3] for row in rows)
+            assert (
+                f"First choice: {got['1']}. Second choice: {got['2']}. Later choice: {got['3']}."
+            ) in result.err
+        else:
+            assert "First choice" not in result.err
+        assert cli("cancel", *FILES, "--user", places[0][1]).code == 0
+        del wishes[places[0][1]]
+
+
+def test_equal_scores_are_one_choice(play):
+    result = play("--roster", "-", form="user,Golf,Kayak,Chess\nann,5,5,1\nbo,5,0.5,4\n")
+    assert [row[:3] for row in table(result.out)[1:]] == [["Chess", "bo", "2"], ["Kayak", "ann", "1"]]
+    assert "First choice: 1. Second choice: 1. Later choice: 0. Without a place: 0." in result.err
+
+
+def test_what_people_typed_stays_text(play):
+    form = 'Email,Name,Note,Choice 1\na@example.org,=1+1,"@x\n_x0041_",Kayak\n'
+    play("--roster", "r.xlsx", "--round", "r", form=form)
+    name, _, note, *_ = next(
+        row for row in load_workbook("r.xlsx")["Roster"] if row[1].value == "a@example.org"
+    )
+    assert (name.value, name.data_type, note.data_type) == ("=1+1", "s", "s")
+    play("--roster", "r.csv", "--round", "r", form=form)
+    data = Path("r.csv").read_bytes()
+    assert data.startswith(b"\xef\xbb\xbf")
+    assert table(data.decode())[1][1:4] == ["'=1+1", "a@example.org", "'@x\n_x0041_"]
+
+
+def test_an_earlier_round_has_a_roster_without_lines(play):
+    form, trips = "Name,Choice 1\nAnn,A\nBo,A\n", "trip,seats\nA,1\n"
+    first = table(play("--round", "one", "--roster", "-", form=form, trips=trips).out)
+    assert first[2][-1] == "no. 1 for A"
+    play(form=form, trips=trips)
+    again = table(play("--round", "one", "--roster", "-", form=form, trips=trips).out)
+    assert again[1:] == [[*row[:-1], ""] for row in first[1:]]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("r.pdf", ".xlsx or .csv"), ("form.csv", "another file"), ("lists.csv", "another file")],
+)
+def test_a_roster_that_cannot_be_written_records_no_round(play, name, message):
+    assert message in play("--roster", name, code=2).err
+    assert not Path("l").exists()
+    assert Path("form.csv").read_text() == FORM
+
+
+def test_a_recorded_round_needs_its_form_for_a_roster(play):
+    play("--round", "r")
+    assert "a roster needs" in play("--round", "r", "--roster", "r.csv", form="", code=2).err
+    assert not Path("r.csv").exists()
+
+
+@pytest.mark.parametrize("score", ["0", "-100"])
+def test_a_place_scored_as_never_gets_a_warning_with_its_remedy(play, score):
+    form = f"user,Golf,Chess\nann,5,{score}\n"
+    warning = play("--dry-run", form=form).err.splitlines()[-1]
+    assert "'Chess' to 'ann'" in warning
+    remedy = warning.rpartition("say so with ")[2].rstrip(".").split()
+    assert "Warning" not in play(*remedy, form=form).err
+    assert table(Path("lists.csv").read_text())[1:] == []
+
+
+def test_scores_that_are_all_negative_are_no_refusals(play):
+    assert "Warning" not in play(form="user,Golf,Chess\nann,-1.5,-2.5\n").err
