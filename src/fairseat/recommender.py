@@ -6,52 +6,32 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from fairseat.defaults import DEFAULT_FILL, DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.errors import InputError, LedgerError, shortened
-from fairseat.ids.matching import remember, restore
-from fairseat.ids.text import Ids, text_of
-from fairseat.inputs.capacities import Capacities, CapacitiesLike, CapacitySource, TableLike
-from fairseat.inputs.lookup import Lookup, OwnScores
-from fairseat.inputs.scores import Inputs, Scores, rank_scores
+from fairseat.ids.matching import restore
+from fairseat.ids.text import text_of
+from fairseat.inputs.capacities import CapacitiesLike, TableLike
+from fairseat.inputs.lookup import OwnScores
 from fairseat.inputs.traits import ByUser
 from fairseat.ledger import cancelling, operations
+from fairseat.ledger.caller_inputs import CallerInputs, Tables
 from fairseat.ledger.calls import Call, Turn
 from fairseat.ledger.open_rounds import View, require_same_top_n
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.serving import Worker
 from fairseat.ledger.state import Ledger
 from fairseat.ledger.store import Store
+from fairseat.rules.reading import RulesLike, read_rules
 from fairseat.storage.memory import MemoryStore
 from fairseat.storage.stores import store_at
 from fairseat.strategies import EVEN
 
 T = TypeVar("T")
-
-
-class _Given(NamedTuple):
-    """What the caller gave. It is replaced as a whole."""
-
-    scores: Scores
-    capacities: Capacities
-    seats: np.ndarray  # of the services in `scores`
-    policy: Policy
-    # Also those of earlier scores, which the ledger still counts.
-    users: Ids
-    services: Ids
-
-    def inputs(self, users: Iterable[object] | None = None) -> Inputs:
-        return Inputs(self.scores, self.seats, self.scores.select(users))
-
-    def worker(self) -> Worker:
-        return Worker(Lookup(self.scores, self.capacities), self.policy)
-
-    def ids_of(self, ledger: Ledger) -> tuple[pd.Index, pd.Index]:
-        return restore(ledger.users, self.users), restore(ledger.services, self.services)
 
 
 class Recommender:
@@ -60,9 +40,10 @@ class Recommender:
     `scores` has the columns user, service and score. `capacities` is a table with the columns
     service and capacity, a mapping, or one number for all; `math.inf` is unlimited. `groups` and
     `priorities`, for the strategy `even`, are tables or mappings by user. A table may also be a
-    file's path. With `ledger`, a path or a `postgresql://` URL, rounds are recorded there; without
-    it they last as long as the object. Threads may share a Recommender, and processes a ledger.
-    The strategy is `d-fast` unless another is given.
+    file's path. `rules`, for `even` too, is a YAML file's path or a mapping. With `ledger`, a path
+    or a `postgresql://` URL, rounds are recorded there; without it they last as long as the object.
+    Threads may share a Recommender, and processes a ledger. The strategy is `d-fast` unless another
+    is given.
     """
 
     def __init__(
@@ -77,16 +58,13 @@ class Recommender:
         ledger: str | os.PathLike[str] | None = None,
         groups: ByUser | None = None,
         priorities: ByUser | None = None,
+        rules: RulesLike | None = None,
     ) -> None:
         self._chose_strategy = strategy is not None
         policy = Policy(DEFAULT_STRATEGY if strategy is None else strategy, top_n, fill, seed)
-        source = CapacitySource(capacities)
-        ranked = rank_scores(scores, source)
-        checked = source.read(ranked.services.text)
-        seats = checked.of(ranked.services.text)
-        policy, found = policy.with_traits(ranked.users.text, groups, priorities)
+        tables = Tables(scores, capacities, groups, priorities)
+        self._given, found = CallerInputs.read(tables, replace(policy, rules=read_rules(rules)))
         _warn(found)
-        self._given = _Given(ranked, checked, seats, policy, ranked.users, ranked.services)
         self._store: Store = MemoryStore()
         if ledger is not None:
             # A later change of the working directory must not change the file.
@@ -105,8 +83,9 @@ class Recommender:
         """Record a whole round for `users`, or for all who have scores, and return its lists.
 
         The columns are user, position, service, score and original_position, and
-        `attrs["short_lists"]` counts the users who got fewer than N. Repeating a `round_id`
-        returns the recorded lists and counts nothing. A dry run records nothing.
+        `attrs["short_lists"]` counts the users who got fewer than N. With rules, `attrs["remarks"]`
+        says what came of them. Repeating a `round_id` returns the recorded lists and counts
+        nothing. A dry run records nothing.
         """
         name = None if round_id is None else str(round_id)
         given = self._given
@@ -116,7 +95,9 @@ class Recommender:
                 store, lambda: (given.inputs(users), given.policy), name, dry_run
             ) as played:
                 table = played.lists.table(*given.ids_of(played.after))
-                table.attrs["short_lists"] = played.lists.short(given.policy.top_n)
+                table.attrs["short_lists"] = played.short_lists()
+                if given.policy.rules:
+                    table.attrs["remarks"] = list(played.remarks)
                 # Before the commit, in case warnings are errors.
                 _warn(played.warnings)
                 if played.is_new:
@@ -195,27 +176,21 @@ class Recommender:
         *,
         groups: ByUser | None = None,
         priorities: ByUser | None = None,
+        rules: RulesLike | None = None,
     ) -> None:
-        """Replace any of these as a whole. What each user is owed carries over."""
-        source = CapacitySource(self._given.capacities if capacities is None else capacities)
-        new_scores = None if scores is None else rank_scores(scores, source)
-        services = (new_scores or self._given.scores).services.text
-        new_capacities = None if capacities is None else source.read(services)
+        """Replace any of these as a whole. What each user is owed carries over.
 
-        def replace(store: Store) -> None:
-            given = self._given
-            if new_scores is not None:
-                given = given._replace(
-                    scores=new_scores,
-                    users=remember(given.users, new_scores.users),
-                    services=remember(given.services, new_scores.services),
-                )
-            checked = new_capacities or given.capacities
-            seats = checked.of(given.scores.services.text)
-            policy, found = given.policy.with_traits(given.scores.users.text, groups, priorities)
+        `rules={}` ends the rules.
+        """
+        tables, earlier = Tables(scores, capacities, groups, priorities), self._given
+        read = earlier.updated(tables, rules)  # Outside the lock, as it may take a while.
+
+        def exchange(store: Store) -> None:
+            given, found = read if self._given is earlier else self._given.updated(tables, rules)
             _warn(found)
-            given, worker = given._replace(capacities=checked, seats=seats, policy=policy), None
-            if self._worker and self._worker.plans_slowly:  # It serves until the next is ready.
+            worker = None
+            # A worker that plans slowly serves until the next is ready.
+            if self._worker and self._worker.plans_slowly and not given.policy.rules:
                 worker = given.worker()
                 with suppress(LedgerError):  # The next request tries again, and reports it.
                     worker.prepare(store)
@@ -223,7 +198,7 @@ class Recommender:
 
         def in_turn(store: Store) -> None:
             with Turn(store.call, self._lock):
-                replace(store)
+                exchange(store)
 
         self._call(in_turn)
 

@@ -99,7 +99,10 @@ def test_the_roster_is_the_form_joined_to_the_lists_also_after_cancelling(cli, p
 
 def test_equal_scores_are_one_choice(play):
     result = play("--roster", "-", form="user,Golf,Kayak,Chess\nann,5,5,1\nbo,5,0.5,4\n")
-    assert [row[:3] for row in table(result.out)[1:]] == [["Chess", "bo", "2"], ["Kayak", "ann", "1"]]
+    assert [row[:3] for row in table(result.out)[1:]] == [
+        ["Chess", "bo", "2"],
+        ["Kayak", "ann", "1"],
+    ]
     assert "First choice: 1. Second choice: 1. Later choice: 0. Without a place: 0." in result.err
 
 

@@ -46,7 +46,7 @@ def frame(text):
 )
 def test_one_table_holds_both(tmp_path, monkeypatch, text, make):
     monkeypatch.chdir(tmp_path)
-    groups, warnings = read_groups(make(text), USERS)
+    groups, warnings, _ = read_groups(make(text), USERS)
     assert (groups.to_dict(), warnings) == (dict(zip(USERS, "787", strict=True)), [])
     assert read_priorities(make(text), USERS)[0].to_dict() == {"Ben Oak": 3, "Cleo Pine": 1}
 

@@ -105,7 +105,10 @@ def test_the_other_tables_may_spell_rounds_in_their_own_way(read):
     capacities = "service,round,seats\nb,2030-01-02,5\na,2030-01-02,6\na,2030-01-01,7\n"
     capacities += "b,2030-01-01,8\n"
     history = read(as_workbook, capacities, "student,course,round\nann,a,2030-01-02\n")
-    assert [one.seats.tolist() for one in history.rounds] == [[7, 8], [5, 6]]
+    assert [one.capacities.of(one.scores.services.text).tolist() for one in history.rounds] == [
+        [7, 8],
+        [5, 6],
+    ]
     assert [one.given.tolist() for one in history.rounds] == [[], [1]]
 
 

@@ -245,5 +245,5 @@ def test_two_people_still_stop_the_reader(scored, form):
 
 
 def test_groups_that_differ_only_by_case_get_a_warning():
-    _, warnings = read_groups({"a": "Juniors", "b": "juniors"}, pd.Index(["a", "b"]))
+    _, warnings, _ = read_groups({"a": "Juniors", "b": "juniors"}, pd.Index(["a", "b"]))
     assert "'juniors' looks like 'Juniors'" in warnings[0]

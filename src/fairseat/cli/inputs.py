@@ -1,6 +1,7 @@
-"""The files that `recommend` and `compare` share."""
+"""The files that several commands share."""
 
 from argparse import Namespace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from fairseat.cli.input_options import ROLES
 from fairseat.errors import InputError
 from fairseat.inputs.capacities import Capacities, CapacitySource
-from fairseat.inputs.scores import Scores, rank_scores
+from fairseat.inputs.scores import Inputs, Scores, rank_scores
+from fairseat.inputs.with_rules import inputs_of
+from fairseat.ledger.policy import Policy
 from fairseat.tables.containers.unpacking import STANDARD_INPUT, name_of
 from fairseat.tables.layout import USERS
 from fairseat.tables.read import read_table
@@ -37,6 +40,15 @@ def read_tables(arguments: Namespace, **more: Any) -> tuple[Scores, Capacities]:
         **more,
     )
     return scores, capacities.read(scores.services.text)
+
+
+def read_round(
+    arguments: Namespace, policy: Policy, scores: Scores, capacities: Capacities
+) -> tuple[Inputs, Policy, list[str]]:
+    """With the groups and priorities, and any warnings about them."""
+    traits = arguments.groups, arguments.priorities, partial(options_for, arguments)
+    policy, warnings = policy.with_traits(scores.users.text, *traits)
+    return inputs_of(scores, capacities, policy.traits, policy.rules), policy, warnings
 
 
 def read_present(arguments: Namespace, scores: Scores) -> np.ndarray:

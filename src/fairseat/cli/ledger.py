@@ -4,15 +4,20 @@ import logging
 from argparse import Namespace
 from pathlib import Path
 
-from fairseat.cli.inputs import read_inputs
+from fairseat.cli.inputs import read_round, read_tables
 from fairseat.cli.output import print_bytes, warn_of_formulas
+from fairseat.defaults import DEFAULT_FILL
 from fairseat.errors import LedgerError, OutputError, quoted
 from fairseat.ids.text import text_of
-from fairseat.inputs.scores import Inputs
+from fairseat.inputs.traits import Traits
+from fairseat.inputs.with_rules import inputs_of, reading_for
 from fairseat.ledger import cancelling, operations
+from fairseat.ledger.policy import Policy
 from fairseat.ledger.store import Store
+from fairseat.rules.reading import read_rules
 from fairseat.storage.address import is_url
 from fairseat.storage.stores import store_at
+from fairseat.strategies import EVEN
 from fairseat.tables.write import renderer_for
 
 logger = logging.getLogger(__name__)
@@ -21,8 +26,12 @@ logger = logging.getLogger(__name__)
 def cancel(arguments: Namespace) -> None:
     store, user = existing_ledger(arguments.ledger), text_of(arguments.user, "user")
     service = None if arguments.service is None else text_of(arguments.service, "service")
-    scores, capacities = read_inputs(arguments)
-    inputs = Inputs(scores, capacities, scores.select(None))
+    rules = read_rules(arguments.rules)
+    tables = read_tables(arguments, **reading_for(rules))
+    if rules:  # They may name columns of the groups and priorities.
+        inputs, *_ = read_round(arguments, Policy(EVEN, 1, DEFAULT_FILL, 0, rules=rules), *tables)
+    else:
+        inputs = inputs_of(*tables, Traits(), None)
     with store.transaction("write") as inside:
         done = cancelling.cancel(inside, inputs, user, service, arguments.round)
     table = done.table()

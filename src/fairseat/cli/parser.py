@@ -91,8 +91,9 @@ def _parser() -> ArgumentParser:
         metavar="ID",
         help="which round (default: the latest, or the only open one in which they have a place)",
     )
+    cancel.add_argument("--rules", **FILE, help="the round's rules, if it had any")
     for table in [table for table in ROLES if table not in ("scores", "capacities")]:
-        cancel.add_argument(f"--{table}", **FILE, help="as for recommend; it changes nothing here")
+        cancel.add_argument(f"--{table}", **FILE, help="as for recommend; only rules look at it")
 
     status = command("status", "show how users and services have fared")
     undo = command("undo", "take back the latest round")

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fairseat.cli.input_options import ROLES
-from fairseat.cli.inputs import options_for, read_present, read_tables
+from fairseat.cli.inputs import read_present, read_round, read_tables
 from fairseat.cli.output import OutputFile, print_bytes, warn_of_formulas
 from fairseat.cli.roster import roster_of
 from fairseat.cli.roster_files import roster_renderer
@@ -22,12 +22,14 @@ from fairseat.filling.lists import count_crossing_ties
 from fairseat.inputs.capacities import Capacities
 from fairseat.inputs.places import choice_numbers, refusal_warning
 from fairseat.inputs.scores import Inputs, Scores
+from fairseat.inputs.with_rules import reading_for
 from fairseat.ledger import operations
 from fairseat.ledger.open_rounds import require_same_top_n
 from fairseat.ledger.operations import Played
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.status import inequality
 from fairseat.ledger.store import Store
+from fairseat.rules.reading import read_rules
 from fairseat.storage.address import is_url
 from fairseat.storage.stores import store_at
 from fairseat.strategies import chooses_lists
@@ -45,10 +47,11 @@ def run(arguments: Namespace) -> None:
         for name, path in targets.items()
     }
     store = store_at(arguments.ledger)
-    tables = cache(partial(read_tables, arguments, other_columns="roster" in targets))
     with ExitStack() as stack:
         files = _opened(targets, arguments, stack)
         policy = _policy(arguments, store)
+        reading = {"other_columns": "roster" in targets} | reading_for(policy.rules)
+        tables = cache(partial(read_tables, arguments, **reading))
         read = partial(_read, arguments, policy, tables)
         with operations.recommend(store, read, arguments.round, arguments.dry_run) as played:
             results = _results(played, arguments, tables)
@@ -58,6 +61,8 @@ def run(arguments: Namespace) -> None:
         _hand_out(contents, files, played, arguments)
 
     logger.info(_summary(played, results["output"], policy, arguments.dry_run))
+    for remark in played.remarks:
+        logger.info("%s", remark)
     _advise(played, policy)
     for warning in played.warnings + _about_refusals(played, results["output"]):
         logger.warning("Warning: %s", warning)
@@ -85,7 +90,7 @@ def _opened(
     targets: dict[str, Path | None], arguments: Namespace, stack: ExitStack
 ) -> dict[str, OutputFile]:
     """None may be an input, the ledger or another of them."""
-    taken = [getattr(arguments, table) for table in ROLES]
+    taken = [getattr(arguments, table) for table in (*ROLES, "rules")]
     taken.append(None if is_url(arguments.ledger) else Path(arguments.ledger))
     files = {}
     for name, path in targets.items():
@@ -100,14 +105,14 @@ def _policy(arguments: Namespace, store: Store) -> Policy:
     top_n = arguments.top_n or (saved.top_n if saved else DEFAULT_TOP_N)
     require_same_top_n(store, saved, top_n)
     strategy = arguments.strategy or (saved and saved.strategy) or DEFAULT_STRATEGY
-    return Policy(strategy, top_n, arguments.fill, arguments.seed)
+    return Policy(
+        strategy, top_n, arguments.fill, arguments.seed, rules=read_rules(arguments.rules)
+    )
 
 
 def _read(arguments: Namespace, policy: Policy, tables: Tables) -> tuple[Inputs, Policy]:
-    scores, capacities = tables()
-    inputs = Inputs(scores, capacities.of(scores.services.text), read_present(arguments, scores))
-    traits = arguments.groups, arguments.priorities, partial(options_for, arguments)
-    policy, warnings = policy.with_traits(scores.users.text, *traits)
+    inputs, policy, warnings = read_round(arguments, policy, *tables())
+    inputs = inputs._replace(present=read_present(arguments, inputs.scores))
     for warning in warnings:
         logger.warning("Warning: %s", warning)
     return inputs, policy
@@ -150,9 +155,10 @@ def _summary(played: Played, places: pd.DataFrame, policy: Policy, dry_run: bool
     before, after, lists = played.before, played.after, played.lists
     counts = f"Users: {len(lists.users):,}. "
     if policy.top_n > 1:
-        counts += f"With a short list (under {policy.top_n} places): {lists.short(policy.top_n):,}."
+        full = "their number of" if policy.rules and policy.rules.places else policy.top_n
+        counts += f"With a short list (under {full} places): {played.short_lists():,}."
     else:
-        counts += f"{_choices(played, places)} Without a place: {lists.short(1):,}."
+        counts += f"{_choices(played, places)} Without a place: {played.short_lists():,}."
     if not played.is_new:
         if cancelled := int(lists.given_back().sum()):
             counts += f" Places cancelled: {cancelled:,}."
@@ -167,10 +173,14 @@ def _summary(played: Played, places: pd.DataFrame, policy: Policy, dry_run: bool
 def _choices(played: Played, places: pd.DataFrame) -> str:
     """Where today's scores cannot tell, each place's recorded position stands for its choice."""
     choices = places["original_position"].to_numpy()
-    if played.inputs and (numbers := choice_numbers(played.inputs.scores, places)).all():
+    if (
+        played.inputs
+        and (numbers := choice_numbers(played.inputs.scores, places))[choices > 0].all()
+    ):
         choices = numbers
-    first, second, later = np.bincount(choices.clip(max=3), minlength=4)[1:]
-    return f"First choice: {first:,}. Second choice: {second:,}. Later choice: {later:,}."
+    unlisted, first, second, later = np.bincount(choices.clip(max=3), minlength=4)
+    counts = f"First choice: {first:,}. Second choice: {second:,}. Later choice: {later:,}."
+    return f"{counts} Not on their list: {unlisted:,}." if unlisted else counts
 
 
 def _about_refusals(played: Played, places: pd.DataFrame) -> list[str]:
@@ -197,7 +207,7 @@ def _advise(played: Played, policy: Policy) -> None:
 
 
 def _advise_on_filling(played: Played, inputs: Inputs, top_n: int) -> None:
-    if played.lists.short(top_n):
+    if played.short_lists():
         logger.info("With --fill best, fewer places may stay empty.")
     if ties := count_crossing_ties(inputs.scores.ranked(inputs.present), top_n):
         logger.info(

@@ -19,6 +19,11 @@ def add_recommend(parser: ArgumentParser) -> None:
     add("--users", **FILE, help="who takes part (default: everyone with scores)")
     add("--groups", **FILE, help="for even: a table of user, group; groups fare equally well")
     add("--priorities", **FILE, help="for even: a table of user, priority; 2 halves the shortfall")
+    add(
+        "--rules",
+        **FILE,
+        help="for even: clashes, minimums, parties, quotas and fixed seats, in YAML",
+    )
     add("--waiting", **FILE, help="also write each full service's waiting list, as for --output")
     add("--roster", **FILE, help="also write who goes where, with names, to pin up: .xlsx or .csv")
     add("--round", metavar="ID", help="a name for the round; repeating it repeats the lists")

@@ -10,9 +10,11 @@ from tqdm import tqdm
 from fairseat.cli.inputs import options_for
 from fairseat.cli.output import OutputFile, aligned, print_bytes
 from fairseat.errors import InputError, counted
+from fairseat.inputs.with_rules import reading_for
 from fairseat.replay.history import History, Source, read_history
 from fairseat.replay.measures import replay
-from fairseat.replay.names import GIVEN, MEASURES, WAYS
+from fairseat.replay.names import GIVEN, MEASURES, WAYS, WITH_RULES
+from fairseat.rules.reading import read_rules
 from fairseat.tables.containers.unpacking import STANDARD_INPUT
 from fairseat.tables.options import Options
 from fairseat.tables.write import renderer_for
@@ -30,7 +32,7 @@ SHOWN = {
 
 
 def run(arguments: Namespace) -> None:
-    inputs = [arguments.scores, arguments.capacities, arguments.given]
+    inputs = [arguments.scores, arguments.capacities, arguments.given, arguments.rules]
     if inputs.count(STANDARD_INPUT) > 1:
         raise InputError("only one of the tables can come from standard input")
     as_csv = arguments.output == STANDARD_OUTPUT
@@ -46,18 +48,26 @@ def run(arguments: Namespace) -> None:
 
 def _read(arguments: Namespace) -> History:
     of_scores = {key: getattr(arguments, key) for key in ("shape", "ranks", "skip_missing")}
-    of_scores["values"] = dict(arguments.value)
+    rules = read_rules(arguments.rules)
+    of_scores |= {"values": dict(arguments.value)} | reading_for(rules)
     scores, capacities, given = (
         Source(getattr(arguments, table), Options(**options_for(arguments, table) | more))
-        for table, more in (("scores", of_scores), ("capacities", {}), ("given", {}))
+        for table, more in (
+            ("scores", of_scores),
+            ("capacities", reading_for(rules)),
+            ("given", {}),
+        )
     )
-    return read_history(scores, capacities, given if arguments.given else None, arguments.top_n)
+    history = read_history(scores, capacities, given if arguments.given else None, arguments.top_n)
+    return history._replace(rules=rules)
 
 
 def _tabulate(history: History, seeds: int) -> pd.DataFrame:
     """A row for each way and fill, with the means over its seeds."""
     ways = WAYS if history.real_places is None else (GIVEN, *WAYS)
-    with tqdm(ways, unit="way", leave=False, delay=1) as progress:
+    if history.rules:  # First, so that a fault in the rules shows at once.
+        ways = (WITH_RULES, *ways)
+    with tqdm(ways, unit="way", leave=False, delay=1, disable=None) as progress:
         runs = pd.DataFrame(run for way in progress for run in replay(history, way, seeds))
     by_way = runs.groupby(["strategy", "fill"], sort=False)
     return by_way[list(MEASURES)].mean().assign(seeds=by_way.size()).reset_index()
@@ -77,6 +87,8 @@ def _describe(table: pd.DataFrame, history: History) -> str:
         "Satisfaction is 1 for always having one's own top N. The variance is the last round's.",
         f"Ways that draw lots are means over {counted(table['seeds'].max(), 'seed')}.",
     ]
+    if history.rules:
+        notes.append(f"Only {WITH_RULES} keeps to the rules. The other ways ignore them.")
     if history.real_places is not None:
         notes += [
             f"Given is what really happened, and counts {history.places_counted():,} of the "

@@ -20,6 +20,7 @@ def add_replay(parser: ArgumentParser) -> None:
         help="a table of service, capacity; with a column round if they change",
     )
     add("--given", **FILE, help="a table of round, user, service: what was really given")
+    add("--rules", **FILE, help="also play even under these rules")
     add("--top-n", **TOP_N, default=DEFAULT_TOP_N, help=f"list length (default: {DEFAULT_TOP_N})")
     add(
         "--seeds",

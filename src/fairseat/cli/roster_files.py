@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,7 +52,7 @@ def _workbook(roster: Roster) -> bytes:
     sheet = book.create_sheet("Roster")
     room = _lay_out(sheet, roster)
 
-    def add(row: Row | list[str], **style: object) -> None:
+    def add(row: Sequence[str | int | None], **style: object) -> None:
         sheet.append([_cell(sheet, value, style) for value in row])
 
     bold = Font(name="Calibri", size=11, bold=True)

@@ -60,7 +60,7 @@ def _report(store: Store, work: Callable[[View], T]) -> T:
 
 def _read_groups(arguments: Namespace, ledger: Ledger) -> Traits:
     # Its own warnings are about a round's scores. A ledger need not know every member.
-    groups, _ = read_groups(arguments.groups, ledger.users, **options_for(arguments, "groups"))
+    groups, *_ = read_groups(arguments.groups, ledger.users, **options_for(arguments, "groups"))
     lacking = ledger.users[ledger.counts.attended > 0]
     if groups is not None:
         lacking = lacking[positions(groups.index, lacking) < 0]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ from fairseat.tables.options import Options
 from fairseat.tables.read import read_as, read_rows
 from fairseat.tables.values.other_columns import OtherColumns
 from fairseat.tables.values.rows import Rows
+
+if TYPE_CHECKING:
+    from fairseat.rules.rulebook import Rulebook
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ class Inputs(NamedTuple):
     scores: Scores
     capacities: np.ndarray
     present: np.ndarray
+    rules: "Rulebook | None" = None
 
 
 def read_scores(path: Path, services: ServiceFinder = no_services, **options: Any) -> Scores:

@@ -11,13 +11,15 @@ import pandas as pd
 from fairseat.errors import InputError, name_some, quoted
 from fairseat.ids.lookalikes import named_lookalikes, spelling_hint
 from fairseat.ids.matching import positions
-from fairseat.ids.text import as_arrow, number_ids
+from fairseat.ids.text import as_arrow, as_text, number_ids
 from fairseat.inputs.capacities import TableLike
 from fairseat.strategies.even.weights import NO_GROUP
 from fairseat.tables.containers.unpacking import name_of
 from fairseat.tables.frames import frame_rows, is_table
-from fairseat.tables.layout import GROUPS, PRIORITIES, Layout
-from fairseat.tables.read import read_table
+from fairseat.tables.layout import GROUPS, PRIORITIES, Layout, Wanted
+from fairseat.tables.options import Options
+from fairseat.tables.read import as_table, read_rows
+from fairseat.tables.values.other_columns import OtherColumns
 
 ByUser: TypeAlias = TableLike | pd.Series | Mapping[Any, Any]
 
@@ -27,6 +29,7 @@ class Traits(NamedTuple):
 
     groups: pd.Series | None = None  # categorical
     priorities: pd.Series | None = None
+    columns: Mapping[str, OtherColumns] = {}  # of their two tables, for rules to name
 
     def groups_of(self, users: pd.Index) -> np.ndarray | None:
         """As numbers of `groups.cat.categories`."""
@@ -41,11 +44,15 @@ class Traits(NamedTuple):
         return np.append(self.priorities, 1.0)[positions(self.priorities.index, users)]
 
 
-def read_groups(
-    given: ByUser, users: pd.Index, **options: Any
-) -> tuple[pd.Series | None, list[str]]:
-    """The groups, and warnings. `users` are those who have scores."""
-    source, ids, values = _read(given, GROUPS, users, options)
+class Read(NamedTuple):
+    values: pd.Series | None
+    warnings: list[str]
+    columns: OtherColumns | None  # with the option `other_columns`
+
+
+def read_groups(given: ByUser, users: pd.Index, **options: Any) -> Read:
+    """`users` are those who have scores."""
+    source, ids, values, columns = _read(given, GROUPS, users, options)
     numbers, names = number_ids(values.mask(values.eq("")), "group")
     groups = _by_user(pd.Categorical.from_codes(numbers, names.text), ids, source, "groups")
     warnings = _about_unknown(ids, users, source)
@@ -55,13 +62,11 @@ def read_groups(
         warnings.append(
             f"{source} gives no group for user {name_some(lacking)}. Each counts by themselves."
         )
-    return groups if len(groups) else None, warnings
+    return Read(groups if len(groups) else None, warnings, columns)
 
 
-def read_priorities(
-    given: ByUser, users: pd.Index, **options: Any
-) -> tuple[pd.Series | None, list[str]]:
-    source, ids, values = _read(given, PRIORITIES, users, options)
+def read_priorities(given: ByUser, users: pd.Index, **options: Any) -> Read:
+    source, ids, values, columns = _read(given, PRIORITIES, users, options)
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(float)
     for row in np.flatnonzero(values.notna() & ~(np.isfinite(numbers) & (numbers > 0)))[:1]:
         raise InputError(
@@ -69,21 +74,26 @@ def read_priorities(
             "A priority is a number above 0, and 1 is the usual one"
         )
     priorities = _by_user(numbers, ids, source, "priorities")
-    return priorities if len(priorities) else None, _about_unknown(ids, users, source)
+    return Read(
+        priorities if len(priorities) else None, _about_unknown(ids, users, source), columns
+    )
 
 
 def _read(
     given: ByUser, layout: Layout, users: pd.Index, options: dict[str, Any]
-) -> tuple[str, pd.Index, pd.Series]:
-    """What messages call the table, and each row's user and value."""
-    source, role = layout.name, layout.required[-1]
+) -> tuple[str, pd.Index, pd.Series, OtherColumns | None]:
+    """What messages call the table, each row's user and value, and the columns for rules."""
+    source, role, columns = layout.name, layout.required[-1], None
+    for_rules = options.get("other_columns", False)
     if isinstance(given, str | os.PathLike):
         source, options = name_of(Path(given)), {"caller": "python"} | options
-        frame = read_table(Path(given), layout, known=users, **options).frame
+        rows = read_rows(Path(given), Wanted.of(layout, Options(**options), as_arrow(users)))
+        frame, columns = as_table(rows, layout).frame, rows.others
     elif isinstance(given, Mapping | pd.Series):
         frame = pd.DataFrame(list(given.items()), columns=["user", role], dtype=object)
     elif is_table(given):
-        rows, own = frame_rows(given, layout, as_arrow(users))
+        rows, own = frame_rows(given, layout, as_arrow(users), other_columns=for_rules)
+        columns = rows.others
         frame = pd.DataFrame(
             {"user": own["user"].text[rows.ids["user"].numbers], role: rows.values}
         )
@@ -95,7 +105,10 @@ def _read(
     numbers, ids = number_ids(frame["user"], "user")
     if (numbers < 0).any():
         raise InputError(f"{source}: a user's id is missing")
-    return source, ids.text[numbers], frame[role]
+    if for_rules and not columns:  # A mapping has just this one.
+        texts = as_text(pd.Index(frame[role].fillna("")))
+        columns = OtherColumns(pd.DataFrame({role: texts}, ids.text[numbers]), source)
+    return source, ids.text[numbers], frame[role], columns
 
 
 def _by_user(values: Any, ids: pd.Index, source: str, what: str) -> pd.Series:

@@ -28,6 +28,7 @@ def amended(ledger: Ledger, lines: WaitingLists, before_round: Counts | None) ->
     for row in lines.changed:
         _count_seats(accounts.counts, lines, row, before_round)
         new = _with_list(new, lines, row, ledger.counts.width)
+    new = lines.judged(new)
     if not ledger.kept[number].settings:  # It was recorded before satisfaction was counted.
         new = new._replace(satisfaction=old.satisfaction)
 

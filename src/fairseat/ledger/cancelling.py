@@ -16,6 +16,7 @@ from fairseat.inputs.scores import Inputs, Scores
 from fairseat.inputs.traits import Traits
 from fairseat.ledger.amending import amended, satisfaction_after
 from fairseat.ledger.digests import changed_inputs_warning
+from fairseat.ledger.lines import waiting_lists
 from fairseat.ledger.open_rounds import MOST_OPEN, view_of
 from fairseat.ledger.requests import Request
 from fairseat.ledger.state import Ledger, require_round_id
@@ -98,7 +99,7 @@ def _in_whole_round(
     store: Store, saved: Saved, inputs: Inputs, user: str, service: str | None
 ) -> Cancellation:
     ledger = store.load(saved)
-    name, lines = ledger.name_of(saved.rounds), WaitingLists(ledger, inputs)
+    name, lines = ledger.name_of(saved.rounds), waiting_lists(ledger, inputs)
     row = lines.recorded.row_of(ledger.users.get_indexer([user])[0])
     if row is None:
         hint = "" if user in ledger.users else spelling_hint(pd.Index([user]), ledger.users)
@@ -118,7 +119,7 @@ def _in_whole_round(
         if previous and saved.open_rounds:  # `undo` takes back an open round, and not this one.
             previous = after._replace(open_rounds=previous.open_rounds)
         store.commit(after._replace(open_rounds=saved.open_rounds), previous)
-    return Cancellation(name, _changes(ledger, lines), warnings, withdraws)
+    return Cancellation(name, _changes(ledger, lines), warnings + lines.warnings(), withdraws)
 
 
 def _counts_before_round(store: Store, ledger: Ledger) -> Counts | None:

@@ -15,7 +15,7 @@ def digests_of(
     inputs: Inputs, user_numbers: np.ndarray, service_numbers: np.ndarray
 ) -> dict[str, int]:
     """Sums of hashes, so the order of rows does not matter. They rest on numbers, never on ids."""
-    scores, capacities, _ = inputs
+    scores, capacities, _, rules = inputs
     services, users = mixed(service_numbers), mixed(~user_numbers)
     total = 0
     for first in range(0, len(users), USERS_AT_A_TIME):
@@ -26,11 +26,14 @@ def digests_of(
         pairs ^= scores.values[rows].astype(float, copy=False).view(np.uint64)
         total += int(mixed(pairs).sum())
     seats = mixed(services ^ capacities.astype(np.uint64))
-    return {"scores": total % 2**64, "capacities": int(seats.sum())}
+    digests = {"scores": total % 2**64, "capacities": int(seats.sum())}
+    return digests | ({"rules": rules.digest()} if rules else {})
 
 
 def differences(ledger: Ledger, number: int, inputs: Inputs) -> list[str]:
-    """Which of users, scores and capacities are not those of the recorded round."""
+    """Which of users, scores, capacities and rules are not those of the recorded round."""
+    if ledger.had_rules(number) != bool(inputs.rules):  # They add users and services.
+        return ["rules"]
     users = positions(ledger.users, inputs.scores.users.text)
     services = positions(ledger.services, inputs.scores.services.text)
     same_users = np.array_equal(np.sort(users[inputs.present]), ledger.lists(number).users)

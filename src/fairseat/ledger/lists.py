@@ -67,9 +67,6 @@ class Lists(NamedTuple):
             copy=False,
         )
 
-    def short(self, top_n: int) -> int:
-        return int((self.lengths < top_n).sum())
-
     def row_of(self, user: int) -> int | None:
         """None for a user who took no part."""
         row = int(np.searchsorted(self.users, np.int32(user)))

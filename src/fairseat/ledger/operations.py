@@ -1,6 +1,6 @@
 """What can be done to a stored ledger, for `Recommender` and the command line alike."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple, TypeVar
 
@@ -12,13 +12,14 @@ from fairseat.inputs.scores import Inputs
 from fairseat.inputs.traits import Traits
 from fairseat.ledger import whole_round
 from fairseat.ledger.digests import changed_inputs_warning, differences
+from fairseat.ledger.lines import waiting_lists
 from fairseat.ledger.lists import Lists
 from fairseat.ledger.open_rounds import View, read, require_same_top_n, view_of
 from fairseat.ledger.policy import Policy
 from fairseat.ledger.requests import anonymous
 from fairseat.ledger.state import Ledger, is_number, require_round_id
 from fairseat.ledger.store import Saved, Store
-from fairseat.ledger.waiting import WaitingLists, nobody_waiting
+from fairseat.ledger.waiting import nobody_waiting
 
 T = TypeVar("T")
 
@@ -31,10 +32,17 @@ class Played(NamedTuple):
     warnings: list[str]
     inputs: Inputs | None  # None for a recorded round whose inputs could not be read
     is_latest: bool = True
+    remarks: Sequence[str] = ()  # on a new round with rules
 
     @property
     def is_new(self) -> bool:
         return self.after is not self.before
+
+    def short_lists(self) -> int:
+        """How many users have fewer places than N, or than the rules let them ask for."""
+        top_n, rules = self.after.counts.top_n, self.inputs and self.inputs.rules
+        wanted = rules.places_wanted(self.after.users[self.lists.users], top_n) if rules else top_n
+        return int((self.lists.lengths < wanted).sum())
 
     def waiting(self) -> pd.DataFrame:
         if self.after.served and self.is_latest:
@@ -44,7 +52,7 @@ class Played(NamedTuple):
                 "only the latest round has a waiting list, and it needs that round's scores and "
                 "capacities"
             )
-        return WaitingLists(self.after, self.inputs).table(self.after.users, self.after.services)
+        return waiting_lists(self.after, self.inputs).table(self.after.users, self.after.services)
 
 
 @contextmanager
@@ -78,11 +86,11 @@ def recommend(
         before = (
             view_of(store, saved, policy.traits).ledger if saved else Ledger.empty(policy.top_n)
         )
-        after = whole_round.play(before, inputs, policy, round_id)
-        number = after.counts.rounds
-        return Played(
-            before, after, number, after.lists(number), _lookalikes(before, after), inputs
-        )
+        after, remarks = whole_round.play(before, inputs, policy, round_id)
+        number, warnings = after.counts.rounds, _lookalikes(before, after)
+        if not inputs.rules:
+            warnings += before.warning_of_lost_rules()
+        return Played(before, after, number, after.lists(number), warnings, inputs, True, remarks)
 
     known = store.current()
     if dry_run or (known and round_id in known.open_rounds):  # Neither may hold up the visitors.
@@ -142,9 +150,8 @@ def waiting(
         if not (saved := inside.current()) or saved.open_rounds:  # Nobody waits in a served round.
             return nobody_waiting(), []
         ledger = inside.load(saved)
-        return WaitingLists(ledger, inputs).table(*ids_of(ledger)), changed_inputs_warning(
-            ledger, inputs
-        )
+        table = waiting_lists(ledger, inputs).table(*ids_of(ledger))
+        return table, changed_inputs_warning(ledger, inputs)
 
 
 def undo(store: Store) -> tuple[int, str | None]:

@@ -42,6 +42,7 @@ class Picture:
         unscored = np.ones(self.size, np.bool_)
         unscored[self._user_of_row] = False
         self._unscored = numbers_of(user_ids[unscored], np.flatnonzero(unscored))
+        self._unsaid = ledger.warning_of_lost_rules()
         self._new_users = Lookalikes("user", user_ids, len(ledger.users))
         self._new_services = Lookalikes("service", service_ids, len(ledger.services))
         self._names, self._services = service_ids.tolist(), numbers_of(service_ids)
@@ -152,13 +153,14 @@ class Picture:
     def set_taken(self, taken: Callable[[str], int]) -> None:
         self._admission.left[:] = self._capacities - [taken(name) for name in self._names]
 
-    def lookalikes(self, request: Request) -> list[str]:
-        """Warnings about the request's new ids."""
+    def warnings(self, request: Request) -> list[str]:
+        """About the request's new ids, and once about the round."""
         user, services = request.user or "", dict.fromkeys(request.wishes + request.services)
         found = [self._new_users.warning(user, self._number(user), self._number)]
         for name in services:
             found.append(self._new_services.warning(name, self._services[name], self._service))
-        return list(filter(None, found))
+        unsaid, self._unsaid = self._unsaid, []
+        return unsaid + list(filter(None, found))
 
     def _number(self, user: str | None) -> int:
         if (row := self._lookup.rows.get(user)) is not None:  # type: ignore[arg-type]

@@ -10,6 +10,7 @@ from fairseat import strategies
 from fairseat.defaults import FILLS
 from fairseat.errors import InputError, require_choice, require_whole
 from fairseat.inputs.traits import ByUser, Traits, read_groups, read_priorities
+from fairseat.rules.reading import Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +20,15 @@ class Policy:
     fill: str
     seed: int
     traits: Traits = field(default_factory=Traits)
+    rules: Rules | None = None
 
     def __post_init__(self) -> None:
         require_choice("fill", self.fill, FILLS)
         require_choice("strategy", self.strategy, strategies.NAMES)
         for name, least in (("top_n", 1), ("seed", 0)):
             object.__setattr__(self, name, require_whole(name, getattr(self, name), least))
+        if self.rules:
+            self._require_even("rules")
 
     def with_traits(
         self,
@@ -40,10 +44,15 @@ class Policy:
         for name, given, read in tables:
             if given is None:
                 continue
-            if not strategies.chooses_lists(self.strategy):
-                raise InputError(
-                    f"{name} need the strategy 'even': {self.strategy!r} cannot honour them"
-                )
-            values, found = read(given, users, **options_for(name))
-            traits, warnings = traits._replace(**{name: values}), warnings + found
+            self._require_even(name)
+            options = options_for(name) | {"other_columns": bool(self.rules)}
+            values, found, others = read(given, users, **options)
+            columns = {**traits.columns, **({name: others} if others else {})}
+            traits, warnings = traits._replace(**{name: values}, columns=columns), warnings + found
         return replace(self, traits=traits), warnings
+
+    def _require_even(self, what: str) -> None:
+        if not strategies.chooses_lists(self.strategy):
+            raise InputError(
+                f"{what} need the strategy 'even': {self.strategy!r} cannot honour them"
+            )

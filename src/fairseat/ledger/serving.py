@@ -129,7 +129,7 @@ class Worker:
                 if result is Result.ADDED:
                     if unseen.requests:
                         self._fresh_until = time.monotonic() + FRESH_SECONDS
-                    return request.services, picture.lookalikes(request)
+                    return request.services, picture.warnings(request)
             if result is Result.REPEATED and (recorded := store.request_of(picture.key, user)):
                 return recorded.services, []
             if result is Result.OUTDATED:

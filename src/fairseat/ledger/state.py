@@ -28,7 +28,7 @@ class Kept(NamedTuple):
 
     arrays: Arrays  # those of `Lists`
     digests: dict[str, int]  # of the inputs, where they are known
-    settings: dict[str, Any]  # the `fill` and the `seed` of a whole round
+    settings: dict[str, Any]  # a whole round's `fill` and `seed`, and whether it had `rules`
 
 
 class Visits(NamedTuple):
@@ -85,6 +85,18 @@ class Ledger:
             raise lists_gone(self.name_of(number))
         return Lists.read(self.kept[number].arrays)
 
+    def had_rules(self, number: int) -> bool:
+        return number in self.kept and "rules" in self.kept[number].settings
+
+    def warning_of_lost_rules(self) -> list[str]:
+        """For a next round that has none."""
+        if not self.had_rules(number := self.counts.rounds):
+            return []
+        return [
+            f"Round {self.name_of(number)} had rules, and this one has none. The ledger does not "
+            "keep them: give them with each round."
+        ]
+
     def id_of(self, number: int) -> str | None:
         return next((name for name, own in self.round_numbers.items() if own == number), None)
 
@@ -124,10 +136,10 @@ class Ledger:
         if stays.all():
             return self
         kept = {
-            # The digest of the scores covered these users, and rests on the old numbers.
+            # The other digests cover these users, or rest on the old numbers.
             number: Kept(
                 self.lists(number).without(stays)._asdict(),
-                {name: value for name, value in own.digests.items() if name != "scores"},
+                {name: value for name, value in own.digests.items() if name == "capacities"},
                 own.settings,
             )
             for number, own in self.kept.items()

@@ -14,6 +14,7 @@ from fairseat.ids.lots import lots_of
 from fairseat.ids.matching import positions
 from fairseat.inputs.scores import Inputs
 from fairseat.jit.kernels import kernel
+from fairseat.ledger.lists import Lists
 from fairseat.ledger.state import Ledger
 from fairseat.strategies import chooses_lists
 
@@ -81,6 +82,14 @@ class WaitingLists:
             self._exchange(row, service, NO_SERVICE)
         for service in services:
             self._pass_on(service)
+
+    def warnings(self) -> list[str]:
+        """About what the changes have done."""
+        return []
+
+    def judged(self, lists: Lists) -> Lists:
+        """The changed lists, with their satisfaction corrected for any rules."""
+        return lists
 
     def _pass_on(self, service: int) -> None:
         """Each step betters someone's list, so it ends."""

@@ -1,7 +1,7 @@
 """One whole round, chosen and counted, under any strategy and fill."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from fairseat.core.round import ListRound, ListStrategy, Lots, Round, Strategy
 from fairseat.filling.lists import down_to_rank, fill_lists, granted_by
 from fairseat.playing.accounts import Accounts, receipts_of
 from fairseat.playing.equals import counted_wishes_of_all
+
+if TYPE_CHECKING:
+    from fairseat.rules.bounds import RuledRound
+    from fairseat.rules.outcome import Outcome
 
 
 class Day(NamedTuple):
@@ -27,6 +31,8 @@ class Day(NamedTuple):
     groups: np.ndarray | None = None
     # Draws lots for the rows and services of `ranked`. Without any, they are drawn by position.
     lots: Callable[[], Lots | None] = lambda: None
+    # Applies the rules to candidates, capacities and N.
+    rules: "Callable[[Ranked, np.ndarray, int], RuledRound] | None" = None
 
     @property
     def capacities(self) -> np.ndarray:
@@ -42,6 +48,7 @@ class PlayedRound(NamedTuple):
     places: np.ndarray  # as `fill_lists` returns them
     granted: np.ndarray  # which of their wishes count as granted
     receipts: Receipts
+    outcome: "Outcome | None" = None  # of a round with rules, whose lists may have unlisted seats
 
 
 def play_round(
@@ -63,6 +70,10 @@ def play_round(
             number=counts.rounds,
             lots=day.lots,
         )
+        if day.rules:
+            return _play_within(
+                day.rules(round_.ranked, day.capacities, counts.width), round_, accounts, day
+            )
         return count_round(accounts, day, strategy.choose(round_))
     granted, fairness = Round(wishes, counts, users, seed).play(strategy)
     left_empty = accounts.left_empty[users]
@@ -70,15 +81,32 @@ def play_round(
     return PlayedRound(accounts, fairness, places, granted, _add_lists(accounts, day, places))
 
 
+def _play_within(
+    rules: "RuledRound", round_: ListRound, accounts: Accounts, day: Day
+) -> PlayedRound:
+    from fairseat.playing.within_rules import choose_within  # Other rounds load no solver.
+
+    outcome, receipts = choose_within(rules, round_)
+    listed_first = np.argsort(outcome.places < 0, axis=1, kind="stable")
+    places = np.take_along_axis(outcome.places, listed_first, axis=1)
+    return count_round(accounts, day, places, receipts=receipts)._replace(outcome=outcome)
+
+
 def count_round(
-    accounts: Accounts, day: Day, places: np.ndarray, equals_count: bool = True
+    accounts: Accounts,
+    day: Day,
+    places: np.ndarray,
+    equals_count: bool = True,
+    receipts: Receipts | None = None,
 ) -> PlayedRound:
     """Add lists that were chosen whole to accounts that have the day's wishes."""
     granted = granted_by(day.ranked, places)
     if equals_count:
         _count_equals_as_wishes(accounts.counts, day, places, granted)
     fairness = accounts.counts.record(day.users, granted)
-    return PlayedRound(accounts, fairness, places, granted, _add_lists(accounts, day, places))
+    return PlayedRound(
+        accounts, fairness, places, granted, _add_lists(accounts, day, places, receipts)
+    )
 
 
 def _count_equals_as_wishes(
@@ -96,7 +124,9 @@ def _count_equals_as_wishes(
         counts.set_wishes(wishes, len(day.wishes.capacities))
 
 
-def _add_lists(accounts: Accounts, day: Day, places: np.ndarray) -> Receipts:
-    receipts = receipts_of(day.users, day.ranked, places, day.capacities)
+def _add_lists(
+    accounts: Accounts, day: Day, places: np.ndarray, receipts: Receipts | None = None
+) -> Receipts:
+    receipts = receipts or receipts_of(day.users, day.ranked, places, day.capacities)
     accounts.add_lists(receipts, day.priorities, day.groups)
     return receipts

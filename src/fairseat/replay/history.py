@@ -17,6 +17,7 @@ from fairseat.inputs.scores import Scores, scores_from
 from fairseat.replay.given import NOTHING, read_given
 from fairseat.replay.round_order import RoundOrder
 from fairseat.replay.splitting import ROUND, Part, has_rounds, split
+from fairseat.rules.reading import Rules
 from fairseat.tables.containers.unpacking import Opened, name_of, parts_of
 from fairseat.tables.formats.detect import interpret_file
 from fairseat.tables.layout import CAPACITIES, SCORES, Wanted
@@ -40,7 +41,6 @@ class PastRound(NamedTuple):
     name: str
     scores: Scores
     capacities: Capacities
-    seats: np.ndarray  # of the services of `scores`
     given: np.ndarray  # the places in `scores.candidates` that were really given, rising
 
 
@@ -48,6 +48,7 @@ class History(NamedTuple):
     rounds: list[PastRound]
     top_n: int
     real_places: int | None  # the rows of the table of what was given, if there is one
+    rules: Rules | None = None
 
     def attendance(self) -> pd.Series:
         """The number of rounds that each user took part in."""
@@ -76,16 +77,15 @@ def read_history(scores: Source, capacities: Source, given: Source | None, top_n
     )
     capacities_in = table_of_seats.read(services, order)
     seats = {key: capacities_in(key, parts[key]) for key in keys}
-    by_service = {key: seats[key].of(ranked[key].services.text) for key in keys}
+    for key in keys:  # Every service with scores needs a capacity.
+        seats[key].of(ranked[key].services.text)
     places: dict[Hashable, np.ndarray] = {}
     real_places = None
     if given:
         options = given.with_round_reserved()
         places, real_places = read_given(given.path, options, ranked, order, services, top_n)
     rounds = [
-        PastRound(
-            parts[key].name, ranked[key], seats[key], by_service[key], places.get(key, NOTHING)
-        )
+        PastRound(parts[key].name, ranked[key], seats[key], places.get(key, NOTHING))
         for key in keys
     ]
     return History(rounds, top_n, real_places)

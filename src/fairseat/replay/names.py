@@ -3,6 +3,7 @@
 from fairseat.strategies import GRANTING, NAMES
 
 GIVEN = "given"  # what really happened
+WITH_RULES = "even-with-rules"
 BY_HAND = ("random-order", "fewest-seats")
 # The ILP is slow, and greedy has its quality.
 WAYS = (*BY_HAND, *(name for name in NAMES if name != "ilp"))

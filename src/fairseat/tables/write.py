@@ -79,7 +79,7 @@ def _workbook(table: pd.DataFrame) -> bytes:
     book = Workbook(write_only=True)
     sheet = book.create_sheet("lists")
     sheet.append(list(table.columns))
-    for row in table.itertuples(index=False):
+    for row in table.astype(object).where(table.notna(), None).itertuples(index=False):
         sheet.append([text_cell(sheet, one) if isinstance(one, str) else one for one in row])
     return saved(book)
 

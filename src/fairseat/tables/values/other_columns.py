@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from fairseat.errors import InputError, quoted
 from fairseat.tables.inference.column_names import plain
 from fairseat.tables.inference.roles import reserved_columns
-from fairseat.tables.layout import Interpretation, Wanted
+from fairseat.tables.layout import GROUPS, PRIORITIES, Interpretation, Wanted
 from fairseat.tables.values.parsing import parse_ids
 from fairseat.tables.values.reshape import Field, last_rows
 
@@ -43,6 +43,8 @@ def other_columns(interpretation: Interpretation, wanted: Wanted, ids: pa.Array)
     index = pd.Index(ids.to_pandas(), dtype=str, name=interpretation.name(role) or None)
     found = OtherColumns(pd.DataFrame(index=index), grid.where, {})
     reserved, used = reserved_columns(grid, wanted), interpretation.used
+    if wanted.layout in (GROUPS, PRIORITIES):  # Rules may name the groups too.
+        reserved.add(interpretation.columns.get(wanted.layout.required[-1], -1))
     others = [
         at
         for at, column in enumerate(grid.columns)
