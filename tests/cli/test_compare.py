@@ -68,6 +68,6 @@ def test_satisfaction_shows_who_goes_without_although_the_variance_is_0(cli):
     assert rows["d-fast"][2:] == ["0", "0.664", "0.500", "10"]
     assert "Under d-fast, user 'b' goes without most often." in result.out
     variance, mean, worst, without = map(float, rows["even (ours)"][2:])
-    assert variance > 0.1
-    assert mean > worst > 0.657
+    assert variance > 0.05
+    assert mean > worst > 0.6  # Turns at x keep a from giving way altogether.
     assert without < 10

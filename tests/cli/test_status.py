@@ -62,7 +62,7 @@ def test_recommend_speaks_of_unequal_lists_once_it_can_tell_and_its_advice_helps
     assert ["very unequal" in one for one in said] == [False] * 4 + [True] * 2
     assert "0.33, against a mean of 0.69. With --strategy even" in said[-1]
     assert not any("unequal" in one for one in play(12, "--strategy", "even"))
-    assert json.loads(status("--json").out)["satisfaction"]["worst_tenth"] > 0.55
+    assert json.loads(status("--json").out)["satisfaction"]["worst_tenth"] > 0.5
 
 
 def test_taking_turns_at_scarce_seats_is_not_called_unequal(play):

@@ -40,7 +40,7 @@ def served(recommender, orders, own=None):
 
 
 # Five seats are hard to pace when it is unsure who comes.
-@pytest.mark.parametrize(("share", "kept"), [(1.0, (0.98, 0.93)), (0.6, (0.9, 0.85))])
+@pytest.mark.parametrize(("share", "kept"), [(1.0, (0.98, 0.93)), (0.6, (0.9, 0.82))])
 def test_those_who_are_always_late_fare_nearly_as_in_whole_rounds(share, kept):
     table, orders = popular_few(0)[2], days(share)
     whole, one_by_one = (Recommender(table, 5, "even", top_n=2) for _ in range(2))

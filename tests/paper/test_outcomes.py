@@ -82,7 +82,7 @@ def test_signups_rank_three_to_five_different_trips_and_favour_the_first():
 def test_what_each_tactic_tells():
     ranked, wishes = case([range(5)] * 5, [[500, 400, 300, 200, 100]] * 5, [1] * 5, top_n=2)
     tactics = np.array(["honest", "top_only", "half", "stretch", "flatten"])
-    told, told_wishes = misreport(ranked, wishes, tactics)
+    told, told_wishes, _ = misreport(ranked, wishes, tactics)
     assert rows_of(told)[1].tolist() == [
         [500, 400, 300, 200, 100],
         [500, 400, 0, 0, 0],
@@ -92,6 +92,18 @@ def test_what_each_tactic_tells():
     ]
     assert np.array_equal(told_wishes.scores, rows_of(told)[1][:, :2])
     assert rows_of(ranked)[1].tolist() == [[500, 400, 300, 200, 100]] * 5
+
+
+def test_a_decoy_is_the_most_crowded_service_and_is_worth_only_its_true_score():
+    lists = [[0, 1, -1], [1, 2, 0], [2, 1, -1], [1, 2, 0]]
+    ranked, wishes = case(lists, [[6, 3, 0], [6, 3, 2]] * 2, [0, 5, 5])
+    tactics = np.array(["decoy", "decoy", "decoy", "decoy_top_only"])
+    told, told_wishes, true_places = misreport(ranked, wishes, tactics)
+    rows = [slice(start, stop) for start, stop in zip(told.starts, told.stops, strict=True)]
+    assert [told.services[row].tolist() for row in rows] == [[0, 1], [0, 1, 2], [0, 2, 1], [0, 1]]
+    assert [told.scores[row].tolist() for row in rows] == [[6, 3], [6, 3, 2], [6, 3, 2], [6, 3]]
+    assert [true_places[row].tolist() for row in rows] == [[0, 1], [5, 3, 4], [-1, 6, 7], [11, 9]]
+    assert told_wishes.services.ravel().tolist() == [0] * 4
 
 
 def test_gains_are_judged_by_the_true_scores():

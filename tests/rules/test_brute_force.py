@@ -1,12 +1,12 @@
 """Small rounds with rules, against every possible answer."""
 
-import math
 import warnings
 
 import pytest
 
 from fairseat import InputError
 from tests.rules.small_cases import Case
+from tests.support.satisfaction import satisfaction_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -16,13 +16,10 @@ def seated(lists):
 
 
 def value(case, user, services):
-    """As docs/even.md defines it, among the candidates that the rules leave open."""
+    """Over that of a first choice, among the candidates that the rules leave open."""
     allowed = set().union(*case.lists_allowed(user)) - case.fixed_of(user)
     scores = {one: score for one, score in case.scores[user].items() if one in allowed}
-    ranks = {
-        one: 1 + sum(other > score for other in scores.values()) for one, score in scores.items()
-    }
-    return sum(scores[one] / math.log2(ranks[one] + 1) for one in services if one in scores)
+    return satisfaction_of(scores, services & set(scores), 1) if scores else 0
 
 
 def is_better_for_all(case, one, other):

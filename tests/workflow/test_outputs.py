@@ -12,7 +12,7 @@ from tests.workflow.commands import MARK, SMALL, configure, module, snakemake
 pytestmark = pytest.mark.xdist_group("workflow")
 
 FIGURES = ["real", "conflict", "top_n", "dynamics", "newcomer", "tradeoff", "sensitivity"]
-FIGURES += ["readings", "outcomes", "refits", "arrivals", "histories"]
+FIGURES += ["readings", "outcomes", "choices", "refits", "arrivals", "histories"]
 
 
 def table(run, name):

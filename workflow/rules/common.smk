@@ -16,6 +16,7 @@ DRAWN_FROM_TABLE = dict(
     tradeoff="summary",
     sensitivity="sensitivity",
     outcomes="outcomes",
+    choices="choices",
     refits="refits",
     arrivals="arrivals",
 )
@@ -28,7 +29,7 @@ TABLES = {
     for name in [
         *("verdicts", "claims", "measurements", "readings", "correction"),
         *("rounds", "datasets", "summary", "convergence", "sensitivity", "overbooking"),
-        *("outcomes", "refits", "arrivals"),
+        *("outcomes", "choices", "refits", "arrivals"),
         *(["filters"] if settings["yelp_source"] else []),
         *(["histories", "history_claims"] if HISTORIES else []),
     ]

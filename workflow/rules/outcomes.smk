@@ -83,3 +83,18 @@ rule tabulate_outcomes:
         "results/logs/tabulate_outcomes.log",
     script:
         "../scripts/tabulate_outcomes.py"
+
+
+rule tabulate_choices:
+    """Which of their choices each person got in each round of the sign-ups."""
+    input:
+        candidates=CANDIDATES.format(dataset=design.SIGNUPS),
+        capacities=CAPACITIES.format(dataset=design.SIGNUPS),
+    output:
+        TABLES["choices"],
+    log:
+        "results/logs/tabulate_choices.log",
+    params:
+        strategies=[way for way in design.PICTURED_WAYS if way in strategies.REGISTER],
+    script:
+        "../scripts/tabulate_choices.py"

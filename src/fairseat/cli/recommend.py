@@ -42,13 +42,13 @@ Tables: TypeAlias = Callable[[], tuple[Scores, Capacities]]  # reads them on the
 
 def run(arguments: Namespace) -> None:
     targets = _targets(arguments)
-    renderers: dict[str, Callable[[Any], bytes]] = {
-        name: (roster_renderer if name == "roster" else renderer_for)(path)
-        for name, path in targets.items()
-    }
     store = store_at(arguments.ledger)
     with ExitStack() as stack:
         files = _opened(targets, arguments, stack)
+        renderers: dict[str, Callable[[Any], bytes]] = {
+            name: (roster_renderer if name == "roster" else renderer_for)(path)
+            for name, path in targets.items()
+        }
         policy = _policy(arguments, store)
         reading = {"other_columns": "roster" in targets} | reading_for(policy.rules)
         tables = cache(partial(read_tables, arguments, **reading))

@@ -41,7 +41,8 @@ def roster_of(played: Played, scores: Scores, capacities: Capacities, title: str
     """Whoever has cancelled and waits for nothing is left out."""
     ledger, lists = played.after, played.lists
     places = lists.table(ledger.users, ledger.services)
-    lines = _lines(played, scores)
+    offered = scores.services.text
+    lines = _lines(played, scores, closed=offered[capacities.of(offered) == 0])
     header, people = _people(ledger.users[lists.users], scores)
     rows: dict[str, list[Row]] = defaultdict(list)
     choices = choice_numbers(scores, places).tolist()
@@ -117,11 +118,12 @@ def _sample(column: pd.Series) -> list[str]:
     return column.head(SAMPLE_ROWS).tolist()
 
 
-def _lines(played: Played, scores: Scores) -> dict[str, str]:
+def _lines(played: Played, scores: Scores, closed: pd.Index) -> dict[str, str]:
     """Where each user stands in line, for their best choices first. Earlier rounds have none."""
     if not played.is_latest:
         return {}
     waiting, lines = played.waiting(), defaultdict(list)
+    waiting = waiting[~waiting["service"].isin(closed)]
     waiting = waiting.iloc[np.argsort(choice_numbers(scores, waiting), kind="stable")]
     for service, place, user in waiting[["service", "place", "user"]].itertuples(index=False):
         lines[user].append(f"no. {place} for {service}")

@@ -107,6 +107,13 @@ def _in_words(status: Document, fairness: float) -> str:
         ]
     else:
         left_out, lines = status["rounds"], [f"User {name} has no satisfaction yet."]
+    if turns := status["turns"]:
+        lines.append(
+            f"They got a first choice in {counted(turns['first_choices'], 'round')}. A lottery "
+            f"would give them {turns['in_a_lottery']:,.1f}. Their due is four fifths of that."
+        )
+        if round(turns["owed"], 1):
+            lines.append(f"Turns at a first choice that even owes them: {turns['owed']:,.1f}.")
     if left_out:
         lines.append(
             f"Not counted: {counted(left_out, 'round')} in which they cancelled or listed "

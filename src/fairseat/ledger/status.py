@@ -13,6 +13,7 @@ from fairseat.ids.lookalikes import spelling_hint
 from fairseat.inputs.traits import Traits
 from fairseat.ledger.open_rounds import View
 from fairseat.ledger.state import Ledger
+from fairseat.strategies.even.turns import SHARE_DUE
 
 SHOWN = 5
 # Lists are very unequal if the worst-off tenth have less than this share of the mean, among users
@@ -55,6 +56,7 @@ def explain(view: View, user_id: str, source: str) -> Document:
     return fairness_of(ledger, user) | {
         "top_n": counts.top_n,
         "received": received_by(ledger, user) if ledger.received.rounds[user] else None,
+        "turns": _turns(ledger, user),
         "mean_satisfaction": float(means.mean()) if len(means) else None,
         "services": [
             {
@@ -123,6 +125,19 @@ def demand_for(ledger: Ledger, service: int) -> Document:
         "service": ledger.services[service],
         "wishes": int(ledger.counts.service_wished[service]),
         "seats": int(ledger.counts.service_granted[service]),
+    }
+
+
+def _turns(ledger: Ledger, user: int) -> Document | None:
+    """None before the first round that counts for them."""
+    received = ledger.received
+    if not (chances := float(received.chances[user].round(9))) and not received.firsts[user]:
+        return None
+    return {
+        "first_choices": int(received.firsts[user]),
+        "in_a_lottery": chances,
+        "due": SHARE_DUE * chances,
+        "owed": max(float(received.turns[user].round(9)), 0.0),
     }
 
 

@@ -45,12 +45,17 @@ SIGNUPS, SIGNUP_TOP_N, SIGNUP_ROUNDS = "synthetic-signups", 1, 20
 BY_HAND = {"random-order": "Random order", "fewest-seats": "Fewest seats first"}
 OUTCOME_WAYS = ("random", "f-fast", *OURS, *BY_HAND, EVEN)
 BOUNDS = "bounds"  # its table's row for what no way can pass
+# Its picture of each person's rounds shows these ways.
+PICTURED_WAYS = ("f-fast", "random-order", EVEN)
+CLEAR_GAIN = 0.05  # in satisfaction, from a tactic
 HONEST = "honest"
 TACTICS = {
     "top_only": "listing only the top N",
     "half": "listing only the better half",
     "stretch": "stretching the scores",
     "flatten": "scoring everything alike",
+    "decoy": "naming a decoy first",
+    "decoy_top_only": "naming a decoy and then only the top N",
     HONEST: "staying honest",
 }
 

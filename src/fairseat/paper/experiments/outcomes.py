@@ -15,6 +15,7 @@ from fairseat.playing.whole_round import PlayedRound
 from fairseat.simulation.lists import paper_measures, play_lists
 from fairseat.simulation.rounds import attendance
 from fairseat.strategies import GRANTING
+from fairseat.strategies.even.turns import SHARE_DUE
 
 FILLS = ("safe", "best")
 PERCENTILES = {"lowest": 0, "p10": 10, "median": 50, "p90": 90, "highest": 100}
@@ -56,6 +57,7 @@ def _measure(wishes: Wishes, played: Iterable[PlayedRound]) -> tuple[np.ndarray,
         "fairness_variance": np.mean(variances[-LAST_ROUNDS:]),
         "first_choices": totals.firsts[counted].mean() / rounds,
         "never_first": (totals.firsts[counted] == 0).mean(),
+        "most_turns_short": max((SHARE_DUE * totals.chances - totals.firsts).max(), 0.0),
     }
 
 

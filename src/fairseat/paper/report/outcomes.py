@@ -7,6 +7,7 @@ import pandas as pd
 
 from fairseat.paper.experiments.design import (
     BOUNDS,
+    CLEAR_GAIN,
     HONEST,
     SIGNUPS,
     TACTICS,
@@ -109,6 +110,10 @@ def _even(ways: Ways) -> Iterator[str]:
         f"For the worst-off tenth, that is {_compared(even[WORST], rival[WORST])} the best of the "
         f"other ways, which is {_name(rival)}, at {rival[WORST]:.3f}."
     )
+    yield (
+        "Everyone is due four fifths of the first choices that a lottery would give them, and "
+        f"whoever falls furthest short lacks {even['most_turns_short']:.1f}."
+    )
 
 
 def _groups(ways: Ways) -> Iterator[str]:
@@ -172,6 +177,11 @@ def _gaming(ways: Ways) -> Iterator[str]:
             )
         else:
             yield f"Under {_name(row)}, no tactic gains {LEAST_GAIN} more than chance does."
+    yield (
+        f"A decoy under Even changes a user's satisfaction by {ways.even['gain_decoy']:+z.3f} on "
+        f"average, and {ways.even['gain_decoy_share']:.0%} of those who try it gain over "
+        f"{CLEAR_GAIN}."
+    )
 
 
 def _compared(value: float, other: float) -> str:
