@@ -15,6 +15,7 @@ NAMES = (
     "workflow",
     "recommend",
     "even",
+    "rules",
     "reader",
     "start",
     "history",

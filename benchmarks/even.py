@@ -11,11 +11,11 @@ from benchmarks.measure import header, row, run_python
 from benchmarks.problems import as_ranked
 from benchmarks.recommend import CALLS, SIZES, arguments, without_start_up, write_inputs
 from fairseat.core.problem import Problem, Ranked, wishes_of
-from fairseat.core.satisfaction import gains, satisfaction
 from fairseat.simulation.lists import play_lists
 from fairseat.simulation.rounds import attendance
+from fairseat.strategies.even.gains import Gains, claims_of, gains_of
 from fairseat.strategies.even.matching import match
-from fairseat.strategies.even.weights import weigh
+from fairseat.strategies.even.turns import lottery_chances
 
 STRATEGIES = ("d-fast", "even")
 USERS, TOP_N = 100_000, 5
@@ -54,25 +54,37 @@ def compare_commands() -> None:
     print(f"\nWithout start-up: {small:.2f} s and {large:.2f} s, {large / small:.1f} times.\n")
 
 
-def later_weights(problem: Problem) -> np.ndarray:
+def later_gains(problem: Problem) -> Gains:
     """In the first round all weights are alike, which is not the usual problem."""
     present = attendance(USERS, 1, EARLIER_ROUNDS, 0)
     *_, last = play_lists(as_ranked(problem), wishes_of(problem), "even", "safe", present, 0)
-    return weigh(last.accounts.received.lags)
+    chances = lottery_chances(as_ranked(problem), problem.capacities)
+    claims = claims_of(last.accounts.received, np.arange(USERS), chances, None)
+    return gains_of(as_ranked(problem), TOP_N, claims)
 
 
-def as_flow(ranked: Ranked, brought: np.ndarray, capacities: np.ndarray) -> Flow:
-    """The candidates' arcs come first. A place costs what it falls short of the highest gain."""
-    users, services, full = len(ranked.starts), len(capacities), 2**GAIN_BITS
-    sink, sizes = users + services, [len(brought), users, services]
-    costs = full - np.rint(brought / brought.max() * full).astype(np.int64)
+def as_flow(ranked: Ranked, gains: Gains, capacities: np.ndarray) -> Flow:
+    """The arcs are the candidates, each user's empty places, and the services' seats.
+
+    A place costs what it falls short of the highest gain.
+    """
+    users, services, highest = len(ranked.starts), len(capacities), gains.candidates.max()
+    costs = np.concatenate([highest - gains.candidates, highest + gains.places.ravel()])
+    rows = [np.arange(users).repeat(each) for each in (CANDIDATES, TOP_N)]
     return (
         np.repeat([TOP_N, 0, -TOP_N * users], [users, services, 1]),
-        np.concatenate([np.arange(users).repeat(CANDIDATES), np.arange(sink)]),
-        np.concatenate([users + ranked.services, np.full(sink, sink)]),
-        np.concatenate([np.repeat([1, TOP_N], sizes[:2]), capacities]),
-        np.concatenate([costs, np.repeat([full, 0], sizes[1:])]),
+        np.concatenate([*rows, users + np.arange(services)]),
+        np.append(users + ranked.services, np.full(users * TOP_N + services, users + services)),
+        np.append(np.ones(len(costs), np.int64), capacities),
+        np.append(np.rint(costs / highest * 2**GAIN_BITS), np.zeros(services)).astype(np.int64),
     )
+
+
+def total(gains: Gains, taken: np.ndarray) -> float:
+    """Of lists that hold these candidates."""
+    lengths = np.bincount(taken // CANDIDATES, minlength=USERS)
+    by_place = gains.places[np.arange(TOP_N) < lengths[:, None]]
+    return gains.candidates[taken].sum(dtype=float) + by_place.sum(dtype=float)
 
 
 def by_lemon(method: str, flow: Flow) -> tuple[float, np.ndarray]:
@@ -98,14 +110,13 @@ def by_or_tools(flow: Flow) -> tuple[float, np.ndarray]:
 def compare_solvers(case: str) -> None:
     problem = make_case(USERS, case)
     ranked, capacities = as_ranked(problem), problem.capacities
-    weights = later_weights(problem)
+    gains = later_gains(problem)
     rngs = map(np.random.default_rng, range(CALLS))
-    calls = [processor_time(match, ranked, weights, capacities, TOP_N, rng) for rng in rngs]
+    calls = [processor_time(match, ranked, gains, capacities, rng) for rng in rngs]
     own = np.median([seconds for seconds, _ in calls])
-    reached = min(weights @ satisfaction(ranked, matching.places) for _, matching in calls)
+    reached = min(total(gains, found.places[found.places >= 0]) for _, found in calls)
 
-    brought = gains(ranked, TOP_N, weights)
-    flow = as_flow(ranked, brought, capacities)
+    flow = as_flow(ranked, gains, capacities)
     exact = {
         "LEMON, simplex": by_lemon("lmcf", flow),
         "LEMON, cost scaling": by_lemon("lmcf_cost_scaling", flow),
@@ -113,7 +124,7 @@ def compare_solvers(case: str) -> None:
     if find_spec("ortools"):
         exact["OR-Tools"] = by_or_tools(flow)
     for solver, (seconds, flows) in exact.items():
-        share = reached / (brought @ flows[: len(brought)])
+        share = reached / total(gains, np.flatnonzero(flows[: len(gains.candidates)]))
         row(case, f"{own:.2f}", solver, f"{seconds:.1f}", f"{seconds / own:.0f}", f"{share:.2%}")
 
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from fairseat.recommender import Recommender
     from fairseat.simulation.simulate import simulate
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = ["InputError", "LedgerError", "Problem", "Recommender", "fair_bound", "simulate"]
 
 # Loaded on first use, so that `fairseat --help` and small workflow jobs start quickly.

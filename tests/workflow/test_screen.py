@@ -32,6 +32,12 @@ def test_a_run_shows_a_few_dozen_lines_and_ends_with_the_verdict_and_paths(run):
 
 
 @with_the_run
+def test_the_papers_figures_are_announced_and_are_a_target(run):
+    assert run.screen.count("five figures are ready in results/figures: real.png") == 1
+    assert reproduce(run.folder, "paper").splitlines()[-1] == "Results: results/figures"
+
+
+@with_the_run
 def test_a_second_run_does_nothing_and_ends_the_same_way(run):
     *_, nothing, verdict, report = reproduce(run.folder).splitlines()
     assert nothing.startswith("Nothing to be done")

@@ -34,6 +34,8 @@ TABLES = {
         *(["histories", "history_claims"] if HISTORIES else []),
     ]
 }
+# The priority of the jobs behind the paper's five figures, so that those are there first.
+FOR_THE_PAPER = 5
 CANDIDATES = "results/data/{dataset}/candidates.npz"
 CAPACITIES = "results/data/{dataset}/capacities.npy"
 FROM_PAPER = [name for name, entry in strategies.REGISTER.items() if entry.from_paper]

@@ -8,6 +8,7 @@ rule filter_insteval:
         "results/logs/filter/{dataset}.log",
     wildcard_constraints:
         dataset=design.STAND_IN,
+    priority: FOR_THE_PAPER
     params:
         filter=settings.filter(design.STAND_IN),
     script:
@@ -21,6 +22,7 @@ rule filter_own_ratings:
         "results/logs/filter/{dataset}.log",
     wildcard_constraints:
         dataset=one_of(settings.ratings),
+    priority: FOR_THE_PAPER
     resources:
         mem_mb=4000,
     params:
@@ -42,6 +44,7 @@ rule predict_ratings:
         "results/logs/predict/{dataset}.log",
     wildcard_constraints:
         dataset=RATED,
+    priority: FOR_THE_PAPER
     resources:
         mem_mb=2000,
     params:
@@ -61,6 +64,7 @@ rule read_scores:
         "results/logs/read_scores/{dataset}.log",
     wildcard_constraints:
         dataset=one_of(settings.scores),
+    priority: FOR_THE_PAPER
     resources:
         mem_mb=4000,
     params:
@@ -85,6 +89,7 @@ rule draw_capacities:
         "results/logs/capacities/{dataset}.log",
     wildcard_constraints:
         dataset=f"(?!(?:{one_of([*GENERATED, design.SIGNUPS])})/)[^/]+",
+    priority: FOR_THE_PAPER
     params:
         seeds=settings["seeds"],
         capacity=lambda wildcards: settings.capacity(wildcards.dataset),
@@ -116,6 +121,7 @@ rule generate_synthetic:
         "results/logs/generate/{dataset}.log",
     wildcard_constraints:
         dataset=one_of(GENERATED),
+    priority: FOR_THE_PAPER
     params:
         seeds=settings["seeds"],
         reading=readings.only(settings["reading"], readings.OF_DATA),
@@ -131,6 +137,7 @@ rule add_newcomer:
         "results/data/{dataset}/with_newcomer.npz",
     log:
         "results/logs/add_newcomer/{dataset}.log",
+    priority: FOR_THE_PAPER
     params:
         top_n=settings["top_n"],
         generated=lambda wildcards: wildcards.dataset in GENERATED,

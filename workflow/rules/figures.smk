@@ -13,6 +13,7 @@ for experiment in design.EXPERIMENTS:
             **figure_outputs(experiment),
         log:
             f"results/logs/draw/{experiment}.log",
+        priority: FOR_THE_PAPER
         params:
             runs=deferred(run_labels, [experiment]),
             bounds=deferred(bound_labels, [experiment]),

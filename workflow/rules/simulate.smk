@@ -10,6 +10,7 @@ rule simulate:
         "results/runs/{dataset}/n{top_n}/share{share}/{strategy}.npz",
     log:
         "results/logs/simulate/{dataset}/n{top_n}/share{share}/{strategy}.log",
+    priority: FOR_THE_PAPER
     params:
         rounds=rounds_of,
         reading=lambda wildcards: reading_for(
@@ -27,6 +28,7 @@ rule simulate_newcomer:
         "results/runs/{dataset}/n{top_n}/newcomer/{strategy}.npz",
     log:
         "results/logs/simulate/{dataset}/n{top_n}/newcomer/{strategy}.log",
+    priority: FOR_THE_PAPER
     params:
         before=settings["rounds"]["synthetic"],
         after=settings["rounds"]["after_joining"],
@@ -59,6 +61,7 @@ rule solve_bound:
         "results/bounds/{dataset}/n{top_n}.npy",
     log:
         "results/logs/bound/{dataset}/n{top_n}.log",
+    priority: FOR_THE_PAPER
     resources:
         mem_mb=2000,
     script:

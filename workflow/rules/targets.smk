@@ -1,6 +1,12 @@
 # What to ask for. `snakemake --list-target-rules` shows the docstrings.
 
 
+rule paper:
+    """The paper's five figures, in results/figures."""
+    input:
+        figure_files(design.EXPERIMENTS),
+
+
 rule tables:
     """All tables, in results/tables."""
     input:

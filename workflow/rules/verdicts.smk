@@ -25,7 +25,7 @@ rule simulate_readings:
         "results/readings/{experiment}/{dataset}/n{top_n}/share{share}.npz",
     log:
         "results/logs/readings/{experiment}/{dataset}/n{top_n}/share{share}.log",
-    priority: 1  # These are the longest jobs, and must not be the last to start.
+    priority: 1  # Long jobs must not be the last to start.
     params:
         strategies=FROM_PAPER,
         seeds=settings["seeds"],

@@ -78,8 +78,10 @@ class Counts:
         if np.array_equal(self.listed, services):
             return
         before = self.listed
+        pairs = np.empty((len(self.former) + services.size, 4), np.int32)
+        pairs[: len(self.former)] = self.former
         self.listed = services.astype(np.int32)
-        self.former = _relist(self.former, before, self.listed, self.granted, self.wished)
+        self.former = _relist(pairs, before, self.listed, self.granted, self.wished)
         self.spill()
 
     def spill(self) -> None:
@@ -131,8 +133,8 @@ class Counts:
         fairness = self.fairness()
         if len(users):
             present = slice(None) if len(users) == len(fairness) else users
-            self.latest_mean = float(fairness[present].mean())
-            self.last_fairness[present] = fairness[present]
+            self.last_fairness[present] = theirs = fairness[present]
+            self.latest_mean = float(theirs.sum()) / len(users)
             self.last_mean[present] = self.latest_mean
         return fairness
 
@@ -176,22 +178,23 @@ def padded(values: np.ndarray, size: int) -> np.ndarray:
 
 def seat_weights(rates: np.ndarray) -> np.ndarray:
     """1 / p[j]: what one seat adds to a balance. 0 for a service that never had a seat."""
-    return np.divide(1.0, rates, out=np.zeros_like(rates), where=rates > 0)
+    return 1 / np.where(rates > 0, rates, np.inf)
 
 
 @kernel
 def _relist(
-    former: np.ndarray,
+    pairs: np.ndarray,
     before: np.ndarray,
     listed: np.ndarray,
     granted: np.ndarray,
     wished: np.ndarray,
 ) -> np.ndarray:
-    """Move the counts from the slots of `before` to those of `listed`; the pairs left over."""
+    """Move the counts from the slots of `before` to those of `listed`, and return the rest.
+
+    `pairs` has the former pairs, and then room for one from each slot.
+    """
     n_users, top_n = listed.shape
-    pairs = np.empty((len(former) + listed.size, 4), np.int32)
-    pairs[: len(former)] = former
-    count = len(former)
+    count = len(pairs) - listed.size
     for user in range(n_users):
         changed = False
         for slot in range(top_n):

@@ -20,4 +20,5 @@ def quality(worth: np.ndarray, granted: np.ndarray) -> float:
 def fairness_variance(fairness: np.ndarray, attended: np.ndarray) -> float:
     """The population variance of F over users who have taken part; 0 while there are none."""
     counted = fairness if attended.all() else fairness[attended > 0]
-    return float(counted.var()) if len(counted) else 0.0
+    deviations = counted - counted.sum() / max(len(counted), 1)  # `var` takes three times as long.
+    return float((deviations * deviations).sum()) / max(len(counted), 1)

@@ -30,7 +30,7 @@ class Round:
 
     def of_present(self, by_user: np.ndarray) -> np.ndarray:
         """The rows of the users present. Not always a copy, so do not write to it."""
-        return by_user if len(self.users) == len(by_user) else by_user[self.users]
+        return by_user if len(self.users) == len(by_user) else by_user.take(self.users, 0)
 
     @cached_property
     def worth(self) -> np.ndarray:

@@ -5,7 +5,7 @@ Loading Numba takes about a second and compiling many more, which a small proble
 A kernel must give the same result both ways. So it converts a narrow integer with `np.int64`
 before arithmetic that could overflow, adds floats in a loop of its own (`sum` adds in another
 order once compiled), and never divides by zero. It calls only kernels of its own file, because
-Numba's cache watches no other.
+Numba's cache watches no other. It assigns no array to a slice, which takes seconds to compile.
 """
 
 import logging  # noqa: F401  Its fork handler must be older than ours, so as to run after it.

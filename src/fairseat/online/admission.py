@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairseat.core.problem import NO_SERVICE
+from fairseat.core.problem import NO_SERVICE, Ranked
 from fairseat.jit.kernels import kernel
 from fairseat.online.queues import TINY, QueuePlan
 
@@ -80,9 +80,9 @@ class Admission:
         """
         return _admit(self.plan, self._tally, user, services, scores, arrives)
 
-    def admit_all(self, order: np.ndarray, services: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        """The seats, users x N, when these users come one after another."""
-        return _admit_all(self.plan, self._tally, order, services, scores)
+    def admit_all(self, order: np.ndarray, ranked: Ranked, top_n: int) -> np.ndarray:
+        """The places in `ranked`, with a row for each of these users, who come in this order."""
+        return _admit_all(self.plan, self._tally, order, ranked, np.full((len(order), top_n), -1))
 
     def arrive(self, users: np.ndarray, wishes: np.ndarray, ends: np.ndarray) -> None:
         """Users who came to other workers. The r-th wished for `wishes[ends[r] : ends[r + 1]]`."""
@@ -113,7 +113,9 @@ def worth_of(scores: np.ndarray) -> np.ndarray:
     """As in quality, for users x N scores; by position alone where a user's are not positive."""
     worth = np.empty(scores.shape)
     for user in range(len(scores)):
-        positive = scores[user, 0] > 0 and scores[user].min() >= 0
+        positive = scores[user, 0] > 0
+        for score in scores[user]:
+            positive &= score >= 0
         for slot in range(scores.shape[1]):
             share = scores[user, slot] / scores[user, 0] if positive else 1.0
             worth[user, slot] = share / np.log2(slot + 2.0)
@@ -142,6 +144,8 @@ def _admit(
             service = services[place]
             if length == top_n or service == NO_SERVICE:
                 break
+            if tally.left[service] <= 0:
+                continue
             if seated[place] if place < count else _has_spare_seat(plan, tally, service):
                 places[length] = place
                 length += 1
@@ -150,14 +154,16 @@ def _admit(
 
 @kernel(passes=5)
 def _admit_all(
-    plan: QueuePlan, tally: Tally, order: np.ndarray, services: np.ndarray, scores: np.ndarray
+    plan: QueuePlan, tally: Tally, order: np.ndarray, ranked: Ranked, places: np.ndarray
 ) -> np.ndarray:
-    granted = np.zeros(services.shape, np.bool_)
-    for user in order:
-        for place in _admit(plan, tally, user, services[user], scores[user], True):
-            tally.left[services[user, place]] -= 1
-            granted[user, place] = True
-    return granted
+    starts, stops, services, scores = ranked
+    for row, user in enumerate(order):
+        start, stop = starts[user], stops[user]
+        chosen = _admit(plan, tally, user, services[start:stop], scores[start:stop], True)
+        for slot, place in enumerate(chosen):
+            tally.left[services[start + place]] -= 1
+            places[row, slot] = start + place
+    return places
 
 
 @kernel
@@ -207,8 +213,6 @@ def _still_expected(
 
 @kernel
 def _has_spare_seat(plan: QueuePlan, tally: Tally, service: int) -> bool:
-    if tally.left[service] <= 0:
-        return False
     scale, others = _still_expected(plan, tally, service, plan.arrivals)
     wishes = max(scale * tally.waiting[service] + others, 0.0)
     return tally.left[service] - 0.5 > wishes + MARGIN * np.sqrt(wishes)

@@ -95,6 +95,14 @@ class EvenAdmission:
         values_to_gains_of_one(scores, len(plan.place_gains), weight, first, gains)
         return _choose(plan, self._demand, user, arrives, services, gains, weight)
 
+    def admit_all(self, order: np.ndarray, ranked: Ranked, top_n: int) -> np.ndarray:
+        plan, theirs = self._plan, ranked.of(order)
+        claims = Claims(plan.weights[order], plan.first_choices[order])
+        gains = gains_of(theirs, len(plan.place_gains), claims, np.float64).candidates
+        return _admit_all(
+            plan, self._demand, order, theirs, gains, np.full((len(order), top_n), -1)
+        )
+
     def arrive(self, users: np.ndarray, *_wishes: np.ndarray) -> None:
         _arrive(self._plan, self._demand, users)
 
@@ -222,6 +230,29 @@ def _arrive(plan: EvenPlan, demand: Demand, users: np.ndarray) -> None:
             _count(plan, demand, user, -1.0)
 
 
+@kernel(passes=5)
+def _admit_all(
+    plan: EvenPlan,
+    demand: Demand,
+    order: np.ndarray,
+    theirs: Ranked,
+    gains: np.ndarray,
+    places: np.ndarray,
+) -> np.ndarray:
+    starts, stops, services, _ = theirs
+    end = 0
+    for row, user in enumerate(order):
+        own = services[starts[row] : stops[row]]
+        end += len(own)
+        chosen = _choose(
+            plan, demand, user, True, own, gains[end - len(own) : end], plan.weights[user]
+        )
+        for slot, place in enumerate(chosen):
+            demand.left[own[place]] -= 1
+            places[row, slot] = starts[row] + place
+    return places
+
+
 @kernel
 def _choose(
     plan: EvenPlan,
@@ -242,7 +273,10 @@ def _choose(
         if demand.left[service] > 0:
             nets[at] = own_gains[at] - _price(plan, demand, service, scale)
     best = _best(nets, plan.top_n)
-    return np.sort(best[: _length(plan, nets, best, weight)])
+    chosen = np.zeros(len(services), np.bool_)
+    for at in best[: _length(plan, nets, best, weight)]:
+        chosen[at] = True
+    return np.nonzero(chosen)[0]
 
 
 @kernel

@@ -133,9 +133,10 @@ def _clear(
     chances: np.ndarray,
     excess: np.ndarray,
 ) -> np.ndarray:
-    """Each service in turn sorts its queue in place, and seats the front of it. The bids."""
+    """Returns the bids. Each service in turn sorts its queue in place, and seats its front."""
     starts, wishes, users, offers, won = queues
-    bids = np.empty(len(wishes))
+    bids, lowest_first = np.empty(len(wishes)), np.empty(len(wishes))
+    old_offers, old_wishes, old_users = offers.copy(), wishes.copy(), users.copy()
     for _ in range(SWEEPS):
         for service in order:
             first, stop, size = starts[service], starts[service + 1], weights[service]
@@ -143,12 +144,12 @@ def _clear(
                 continue
             for at in range(first, stop):
                 excess[users[at]] -= size * won[at]
-                bids[at] = offers[at] - size * (excess[users[at]] + size / 2)
-            ranked = first + np.argsort(-bids[first:stop], kind="mergesort")
-            bids[first:stop], offers[first:stop] = bids[ranked], offers[ranked]
-            wishes[first:stop], users[first:stop] = wishes[ranked], users[ranked]
+                lowest_first[at] = size * (excess[users[at]] + size / 2) - offers[at]
+                old_offers[at], old_wishes[at], old_users[at] = offers[at], wishes[at], users[at]
             left = seats[service]
-            for at in range(first, stop):
+            for at, old in enumerate(np.argsort(lowest_first[first:stop], kind="mergesort"), first):
+                bids[at], offers[at] = -lowest_first[first + old], old_offers[first + old]
+                wishes[at], users[at] = old_wishes[first + old], old_users[first + old]
                 won[at] = 1.0 if left > chances[users[at]] / 2 else 0.0
                 left -= chances[users[at]]
                 excess[users[at]] += size * won[at]

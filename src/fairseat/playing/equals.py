@@ -29,5 +29,6 @@ def counted_wishes_of_all(ranked: Ranked, places: np.ndarray) -> np.ndarray:
     wishes = np.empty_like(places)
     for user, start in enumerate(starts):
         own = counted_wishes(scores[start : stops[user]], places[user] - start, places.shape[1])
-        wishes[user] = start + own
+        for slot, place in enumerate(own):
+            wishes[user, slot] = start + place
     return wishes

@@ -9,11 +9,13 @@ from fairseat.core.counts import Counts
 from fairseat.core.problem import NO_SERVICE, Wishes
 from fairseat.core.round import count_wishes
 from fairseat.core.seeding import stream
+from fairseat.filling.lists import granted_by
 from fairseat.jit.kernels import kernel
 from fairseat.online.admission import Admission, worth_of
 from fairseat.online.forecast import Forecast
 from fairseat.online.queues import plan_queues
 from fairseat.simulation.rounds import Outcome
+from fairseat.simulation.rows import ranked_of
 
 SERVE, FIRST_COME, PACED_LOTTERY = WAYS = ("serve", "first-come", "paced-lottery")
 # A user arrives at their usual time of day, from 0 to 1, times the weight, plus the noise.
@@ -42,7 +44,9 @@ def play_arrivals(
             worth = worth_of(wishes.scores)
             plan = plan_queues(counts, fairness, forecast, services, worth, capacities)
             admission = Admission(plan, capacities)
-            granted = admission.admit_all(order, services, wishes.scores)[users]
+            ranked = ranked_of(services, wishes.scores)
+            places = admission.admit_all(order, ranked, services.shape[1])[np.argsort(order)]
+            granted = granted_by(ranked.of(users), places)
             forecast = forecast.after(users, len(services), admission.unforeseen)
         else:
             # Without a pace, nobody else is expected, and every wish gets a seat while one is left.

@@ -34,22 +34,10 @@ def play_filled_arrivals(
             plan = plan_queues(counts, fairness, forecast, wishes.services, worth, capacities)
             admission = Admission(plan, capacities)
         arrival = np.argsort(order)
-        users, places = order[arrival], _serve(admission, ranked, order, top_n)[arrival]
+        users, places = order[arrival], admission.admit_all(order, ranked, top_n)[arrival]
         forecast = forecast.after(users, n_users, np.zeros(len(capacities)), arrival)
 
         accounts = accounts.with_wishes(wishes.services, len(capacities))
         played = count_round(accounts, Day(wishes, users, ranked.of(users)), places, even)
         fairness = played.fairness
         yield played
-
-
-def _serve(
-    admission: Admission | EvenAdmission, ranked: Ranked, order: np.ndarray, top_n: int
-) -> np.ndarray:
-    places = np.full((len(order), top_n), -1)
-    for row, user in enumerate(order.tolist()):
-        own = slice(ranked.starts[user], ranked.stops[user])
-        chosen = own.start + admission.choose(user, ranked.services[own], ranked.scores[own], True)
-        admission.left[ranked.services[chosen]] -= 1
-        places[row, : len(chosen)] = chosen
-    return places

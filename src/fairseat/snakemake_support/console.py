@@ -17,6 +17,7 @@ from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from fairseat.paper.experiments.design import EXPERIMENTS
 from fairseat.snakemake_support import hooks, last_lines
 
 PROGRESS_LINES = 20
@@ -41,6 +42,7 @@ class Console(logging.Filter):
         self._start, self._lines_shown = time.monotonic(), 0
         self._rules: dict[int, str] = {}
         self._finished: list[str] = []
+        self._undrawn = {f"draw_{name}" for name in EXPERIMENTS}
         self._failures: dict[int, str] = {}
         self._errors: list[str] = []
         self._interrupted = False
@@ -93,7 +95,10 @@ class Console(logging.Filter):
             self._rules[record.jobid] = record.rule_name
         elif event == LogEvent.JOB_FINISHED:
             self._failures.pop(record.job_id, None)  # it was tried again
-            self._finished.append(self._rules.get(record.job_id, "?"))
+            self._finished.append(rule := self._rules.get(record.job_id, "?"))
+            if self._undrawn == {rule}:
+                self._say(last_lines.paper_is_drawn(self._started_in))
+            self._undrawn.discard(rule)
         elif event == LogEvent.JOB_ERROR:
             logs = [Path(log).absolute() for log in record.log]
             self._failures[record.jobid] = last_lines.failure(

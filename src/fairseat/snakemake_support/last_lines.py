@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from fairseat.paper.experiments.design import EXPERIMENTS
 from fairseat.snakemake_support.job import FAILURE
 
 VERDICT, REPORT = "results/verdict.txt", "results/report.html"
@@ -27,6 +28,13 @@ def success(dag: Any, started_in: Path) -> list[str]:
         few = asked if len(asked) <= 2 else [os.path.commonpath(list(asked))]
         lines.append(f"Results: {shown(few, started_in)}")
     return lines
+
+
+def paper_is_drawn(started_in: Path) -> str:
+    names = ", ".join(f"{name}.png" for name in EXPERIMENTS)
+    return (
+        f"The paper's five figures are ready in {shown(['results/figures'], started_in)}: {names}"
+    )
 
 
 def failure(rule: str, logs: list[Path], snakemakes_message: str) -> str:

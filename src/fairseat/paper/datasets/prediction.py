@@ -51,10 +51,10 @@ class Predictor:
         table = pd.DataFrame({"u": ratings.users, "s": ratings.services})
         table["r"] = ratings.values / self.unit
         reader = Reader(rating_scale=(low / self.unit, high / self.unit))
-        self.ratings = ratings
-        self.model = SVD(random_state=seed).fit(
-            Dataset.load_from_df(table, reader).build_full_trainset()
-        )
+        trainset = Dataset.load_from_df(table, reader).build_full_trainset()
+        # Surprise would list them anew in each of its 20 passes, which is a third of a fit.
+        trainset.all_ratings = list(trainset.all_ratings()).__iter__
+        self.ratings, self.model = ratings, SVD(random_state=seed).fit(trainset)
 
     def predict(self, user: int, service: int, clip: bool) -> float:
         return self.model.predict(user, service, clip=clip).est * self.unit
@@ -78,6 +78,18 @@ class Predictor:
             block[raters[seen] - first, rated[seen]] = -np.inf
             _keep_best(block, service_bias, services[rows], scores[rows])
         return services, (scores + (trainset.global_mean + model.bu[users])[:, None]) * self.unit
+
+
+def candidates_by_seed(
+    ratings: Ratings, seeds: int, depth: int
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """A fit for each seed. They share the work of preparing the ratings."""
+    predictor = Predictor(ratings, 0)
+    found = [predictor.top_candidates(depth)]
+    for seed in range(1, seeds):
+        predictor.model = SVD(random_state=seed).fit(predictor.model.trainset)
+        found.append(predictor.top_candidates(depth))
+    return found
 
 
 def held_out_rmse(ratings: Ratings, share: float) -> tuple[float, float]:

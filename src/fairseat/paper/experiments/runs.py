@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -33,7 +34,7 @@ def run_steady(
     for seed, wishes in enumerate(by_seed):
         if reading.get("seats") == "scaled":
             wishes = replace(wishes, capacities=np.rint(share * wishes.capacities).astype(np.int64))
-        present = recorded or attendance(len(wishes.services), share, rounds, seed)
+        present = recorded or _drawn(len(wishes.services), share, rounds, seed)
         runs.append(_measure(wishes, strategy, reading, present, seed))
     measures = _stack(runs)
     measures["newcomer_fairness"][:] = np.nan
@@ -56,6 +57,12 @@ def run_newcomer(
     )
     measures["newcomer_fairness"][:, :before] = np.nan
     return measures
+
+
+@lru_cache(64)
+def _drawn(users: int, share: float, rounds: int, seed: int) -> list[np.ndarray]:
+    """All readings of a case have the same attendance."""
+    return list(attendance(users, share, rounds, seed))
 
 
 def _measure(

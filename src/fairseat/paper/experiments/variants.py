@@ -1,7 +1,5 @@
 """F-FAST and D-FAST under the other readings of the paper. They are not in the register."""
 
-from heapq import heapify, heappop, heapreplace
-
 import numpy as np
 
 from fairseat import strategies
@@ -12,6 +10,7 @@ from fairseat.paper.experiments.readings import DEFAULT, Reading
 from fairseat.strategies.turns import GRID_BITS, take_turns
 
 SIGNS = {"towards": 1, "away": -1}
+DONE = 2**63 - 1  # the value of a user who can get no further seat
 
 
 def create(strategy: str, reading: Reading) -> Strategy:
@@ -31,7 +30,7 @@ class Variant(Strategy):
     def grant(self, round_: Round) -> np.ndarray:
         counts, of_present = round_.counts, round_.of_present
         start = of_present(counts.last_fairness) + self._sign * correction(round_)
-        if not self._running:
+        if not self._running or (round_.seats == round_.demand).all():  # With room for all, alike.
             return take_turns(round_, start)
         return _grant_running(
             round_.services,
@@ -69,18 +68,20 @@ def _grant_running(
     granted = np.zeros((n_users, top_n), np.bool_)
     next_slot = np.zeros(n_users, np.int64)
     weights = service_wishes / np.maximum(service_seats, 1)  # 1 / p[j]
-    queue = [(int(np.rint(start[user] * grid)), user) for user in range(n_users)]
-    heapify(queue)
+    # The queue is a tournament: node n has the lower value of nodes 2n and 2n + 1, and its user.
+    values, users = np.full(2 * n_users, DONE), np.zeros(2 * n_users, np.int64)
+    for user in range(n_users):
+        _enter(values, users, user, int(np.rint(start[user] * grid)))
     seats_left = left.sum()
     while seats_left:
-        user = queue[0][1]
+        user = users[1]
         slot = next_slot[user]
         while (
             slot < top_n and services[user, slot] != NO_SERVICE and not left[services[user, slot]]
         ):
             slot += 1
         if slot == top_n or services[user, slot] == NO_SERVICE:
-            heappop(queue)
+            _enter(values, users, user, DONE)
             continue
         service = services[user, slot]
         granted[user, slot], next_slot[user] = True, slot + 1
@@ -95,5 +96,17 @@ def _grant_running(
             listed = services[user, place]
             if listed != NO_SERVICE and service_seats[listed]:
                 balance += seats[user, place] * weights[listed] - rounds[user]
-        heapreplace(queue, (int(np.rint(balance / rounds[user] * grid)), user))
+        _enter(values, users, user, int(np.rint(balance / rounds[user] * grid)))
     return granted
+
+
+@kernel
+def _enter(values: np.ndarray, users: np.ndarray, user: int, value: int) -> None:
+    """It has no branch to guess wrong, so it beats a heap. The earlier user wins a tie."""
+    node, one = np.uint64(len(values) // 2 + user), np.uint64(1)
+    while node:
+        values[node], users[node] = value, user
+        other, rival = values[node ^ one], users[node ^ one]
+        loses = (other < value) | ((other == value) & (rival < user))
+        value, user = (other if loses else value), (rival if loses else user)
+        node >>= one

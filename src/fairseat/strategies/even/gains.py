@@ -54,8 +54,9 @@ def is_first_round(received: Received, users: np.ndarray) -> bool:
     return not received.rounds[users].any()
 
 
-def gains_of(ranked: Ranked, top_n: int, claims: Claims) -> Gains:
-    gains = place_values(ranked, top_n, np.float32)  # Single precision halves a large round's size.
+def gains_of(ranked: Ranked, top_n: int, claims: Claims, dtype: type = np.float32) -> Gains:
+    """Single precision halves a large round's size."""
+    gains = place_values(ranked, top_n, dtype)
     _values_to_gains(ranked, top_n, claims, gains)
     return Gains(gains, np.outer(claims.weights.astype(np.float32), place_gains(top_n)))
 
