@@ -1,7 +1,7 @@
 """Compiling kernels with Numba, and keeping the result where nobody else can tamper with it.
 
-The cache and the notice lean on private parts of Numba. They only save time and explain a wait, so
-where those parts have changed, kernels are compiled without them.
+The cache, the notice and the option `_nrt` lean on private parts of Numba. They only save time and
+explain a wait, so where those parts have changed, kernels are compiled without them.
 """
 
 import logging
@@ -20,8 +20,12 @@ logger = logging.getLogger(__name__)
 _advice: dict[object, str] = {}  # what the notice adds, for each of our kernels
 
 
-def compile_on_first_call(function: Callable) -> Any:
-    dispatcher: Any = numba.njit(nogil=True)(function)
+def compile_on_first_call(function: Callable, allocates: bool = True) -> Any:
+    options: dict[str, Any] = {"nogil": True}
+    with suppress(Exception):
+        if not allocates and hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):
+            options["_nrt"] = False
+    dispatcher: Any = numba.njit(**options)(function)
     _advice[dispatcher] = f"With Numba {numba.__version__}, they cannot be kept for later runs."
     # `cache=True` does the same, but fails without a writable folder and trusts any that is.
     with suppress(Exception):

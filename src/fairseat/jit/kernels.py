@@ -52,9 +52,10 @@ if hasattr(os, "register_at_fork"):
 
 
 class Kernel(Generic[P, R]):
-    def __init__(self, function: Callable[P, R], passes: int = 1) -> None:
+    def __init__(self, function: Callable[P, R], passes: int = 1, allocates: bool = True) -> None:
         update_wrapper(self, function)
         self._function, self._passes = cast(FunctionType, function), passes
+        self._allocates = allocates
         self._versions: dict[bool, Any] = {}
 
     def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
@@ -84,16 +85,22 @@ class Kernel(Generic[P, R]):
             return function
         from fairseat.jit.compiler import compile_on_first_call
 
-        return compile_on_first_call(function)
+        return compile_on_first_call(function, self._allocates)
 
 
 @overload
 def kernel(function: Callable[P, R], /) -> Kernel[P, R]: ...
 @overload
-def kernel(*, passes: int) -> Callable[[Callable[P, R]], Kernel[P, R]]: ...
-def kernel(function: Callable | None = None, /, *, passes: int = 1) -> Any:
-    """`@kernel`, or `@kernel(passes=n)` for one that goes over its arrays n times."""
-    return Kernel(function, passes) if function else partial(Kernel, passes=passes)
+def kernel(
+    *, passes: int = 1, allocates: bool = True
+) -> Callable[[Callable[P, R]], Kernel[P, R]]: ...
+def kernel(function: Callable | None = None, /, **options: Any) -> Any:
+    """`passes=n` is for a kernel that goes over its arrays n times.
+
+    `allocates=False` is for one that neither makes nor returns an array, and is called very often.
+    It is spared counting the references to each array in its arguments.
+    """
+    return Kernel(function, **options) if function else partial(Kernel, **options)
 
 
 def _elements(value: object) -> int:

@@ -174,7 +174,7 @@ def _arrive_all(
         _arrive(plan, tally, user, wishes[ends[at] : ends[at + 1]])
 
 
-@kernel
+@kernel(allocates=False)
 def _arrive(plan: QueuePlan, tally: Tally, user: int, wishes: np.ndarray) -> None:
     """Take the user out of the queues, and count which of their wishes were foreseen."""
     expected = 0 if user == UNPLANNED else plan.listed.shape[1]
@@ -199,7 +199,7 @@ def _arrive(plan: QueuePlan, tally: Tally, user: int, wishes: np.ndarray) -> Non
             tally.unforeseen[service] += 1
 
 
-@kernel
+@kernel(allocates=False)
 def _still_expected(
     plan: QueuePlan, tally: Tally, service: int, arrivals: float
 ) -> tuple[float, float]:
@@ -211,14 +211,14 @@ def _still_expected(
     return scale, ahead * (tally.unforeseen[service] + trusted * plan.unforeseen[service])
 
 
-@kernel
+@kernel(allocates=False)
 def _has_spare_seat(plan: QueuePlan, tally: Tally, service: int) -> bool:
     scale, others = _still_expected(plan, tally, service, plan.arrivals)
     wishes = max(scale * tally.waiting[service] + others, 0.0)
     return tally.left[service] - 0.5 > wishes + MARGIN * np.sqrt(wishes)
 
 
-@kernel
+@kernel(allocates=False)
 def _bar(plan: QueuePlan, tally: Tally, service: int, overdue: bool) -> float:
     """The bid of the rival who would get the last seat; -inf if there are seats for all."""
     scale, others = _still_expected(plan, tally, service, plan.paced_arrivals)

@@ -196,7 +196,7 @@ def _best(nets: np.ndarray, count: int) -> np.ndarray:
     return best[:length]
 
 
-@kernel
+@kernel(allocates=False)
 def _length(plan: EvenPlan, nets: np.ndarray, best: np.ndarray, weight: float) -> int:
     """How many of the best are worth their price."""
     length, most = 0, min(plan.top_n, len(best))
@@ -205,13 +205,13 @@ def _length(plan: EvenPlan, nets: np.ndarray, best: np.ndarray, weight: float) -
     return length
 
 
-@kernel
+@kernel(allocates=False)
 def _place_gain(plan: EvenPlan, slot: int) -> float:
     """A request may bring more candidates than any that were expected."""
     return np.float64(plan.place_gains[min(slot, len(plan.place_gains) - 1)])
 
 
-@kernel
+@kernel(allocates=False)
 def _count(plan: EvenPlan, demand: Demand, user: int, sign: float) -> None:
     starts, stops, services, _ = plan.expected
     demand.sums[WAITING] += sign * plan.chances[user]
@@ -279,7 +279,7 @@ def _choose(
     return np.nonzero(chosen)[0]
 
 
-@kernel
+@kernel(allocates=False)
 def _price(plan: EvenPlan, demand: Demand, service: int, scale: float) -> float:
     """Each level adds its height, times the chance that bids this high will take all the seats."""
     price, bids, planned = 0.0, 0.0, plan.prices[service]

@@ -100,7 +100,7 @@ def _grant_running(
     return granted
 
 
-@kernel
+@kernel(allocates=False)
 def _enter(values: np.ndarray, users: np.ndarray, user: int, value: int) -> None:
     """It has no branch to guess wrong, so it beats a heap. The earlier user wins a tie."""
     node, one = np.uint64(len(values) // 2 + user), np.uint64(1)
