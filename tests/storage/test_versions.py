@@ -12,7 +12,7 @@ from tests.conftest import FIXTURES
 from tests.support.cases import alike
 from tests.support.crashes import FORK, killed_at_each_write
 
-pytestmark = pytest.mark.filterwarnings("ignore:Round ")
+pytestmark = pytest.mark.filterwarnings("ignore:Round ", "ignore:No strategy")
 
 
 def stored(name, path):
@@ -136,13 +136,30 @@ def test_a_full_disk_leaves_version_1(path, room):
     assert path.read_bytes() == before
 
 
-def test_a_version_3_ledger_opens_whole(path):
-    then = stored("version-3", path)
-    assert site(path).fairness().to_dict() == pytest.approx(then["fairness"])
-    assert site(path).satisfaction().to_dict() == pytest.approx(then["satisfaction"])
+def opens_whole(ledger, then):
+    assert site(ledger).fairness().to_dict() == pytest.approx(then["fairness"])
+    assert site(ledger).satisfaction().to_dict() == pytest.approx(then["satisfaction"])
     for round_id, lists in then["replays"].items():
-        assert site(path).recommend(round_id=round_id).to_dict("list") == lists
+        assert site(ledger).recommend(round_id=round_id)[list(lists)].to_dict("list") == lists
     for round_id, lists in then["served"].items():
-        assert {user: site(path).serve(user, round_id=round_id) for user in lists} == lists
-    site(path).undo()
-    assert site(path).satisfaction().to_dict() == pytest.approx(then["satisfaction_before"])
+        assert {user: site(ledger).serve(user, round_id=round_id) for user in lists} == lists
+    site(ledger).undo()
+    assert site(ledger).satisfaction().to_dict() == pytest.approx(then["satisfaction_before"])
+
+
+@pytest.mark.parametrize("name", ["version-3", "version-4"])
+def test_a_ledger_with_satisfaction_opens_whole(name, path):
+    opens_whole(path, stored(name, path))
+
+
+def test_nobody_is_owed_a_turn_from_before_version_4(cli, path):
+    for user in stored("version-3", path)["fairness"]:
+        status = json.loads(cli("status", "--ledger", path, "--user", user, "--json").out)
+        assert status["turns"] is None
+
+
+def test_version_3_on_postgresql_opens_whole_and_goes_on(postgres, path):
+    postgres.execute((FIXTURES / "version-3.sql").read_text())
+    opens_whole(url := postgres.url("released"), stored("version-3", path))
+    assert postgres.execute("SELECT version FROM released.fairseat_format") == [(4,)]
+    assert site(url).serve("u1", round_id="after the upgrade") == ["s1"]

@@ -39,7 +39,7 @@ def draw_choices(table: pd.DataFrame, width: float, font_size: float) -> Figure:
         axes.set(title=name, xticks=[1, rounds // 2, rounds], yticks=[])
         axes.set_xlabel(f"Round\n\nFewest places: {seats}\nNever first: {never}")
         axes.grid(False)
-    figure.axes[0].set_ylabel(f"{people} people, those with most places at the top")
+    figure.axes[0].set_ylabel(f"{people} people, by number of places")
     handles = [Patch(facecolor=c, edgecolor="#777777", label=name) for name, c in COLOURS.items()]
     handles = [*handles[1:], handles[0]]
     columns = 2 if width < style.NARROW else 4

@@ -1,0 +1,3 @@
+fixed: { lea@example.org: Kayaking }
+together: Team
+minimum: minimum
