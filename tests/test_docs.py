@@ -11,6 +11,7 @@ import yaml
 from fairseat import simulate, strategies
 from fairseat.core.round import Strategy
 from fairseat.paper.settings.schema import conform
+from fairseat.rules.reading import read_rules
 from tests.conftest import ROOT
 from tests.support.cases import random_problem
 
@@ -58,6 +59,13 @@ def test_settings(page):
     for block in map(yaml.safe_load, blocks(page, "yaml")):
         merged = {k: defaults[k] | v if isinstance(v, dict) else v for k, v in block.items()}
         assert conform(defaults | merged, SCHEMA).items() >= merged.items()
+
+
+@pages_with("yml")
+def test_rules(page, tmp_path):
+    for block in blocks(page, "yml"):
+        (tmp_path / "rules.yaml").write_text(block)
+        assert read_rules(tmp_path / "rules.yaml").together.text == "Team"
 
 
 def test_the_example_of_a_new_strategy(monkeypatch):

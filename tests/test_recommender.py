@@ -169,3 +169,9 @@ def test_changing_a_result_changes_no_record():
     lists.loc[0, "score"], fairness.iloc[0] = -1, 7
     assert recommender.recommend(round_id="one")["score"][0] == 9
     assert recommender.fairness().iloc[0] == 1
+
+
+def test_a_place_that_was_scored_0_gets_a_warning():
+    scores = pd.DataFrame({"user": "a", "service": ["x", "y"], "score": [5, 0]})
+    with pytest.warns(UserWarning, match="such as 'y' to 'a'. If 0 means never, leave such"):
+        Recommender(scores, {"x": 0, "y": 1}, top_n=1).recommend()

@@ -99,7 +99,7 @@ class Recommender:
                 if given.policy.rules:
                     table.attrs["remarks"] = list(played.remarks)
                 # Before the commit, in case warnings are errors.
-                _warn(played.warnings)
+                _warn(played.warnings + played.refusal_warning("python"))
                 if played.is_new:
                     self._warn_of_default(played.before.strategy)
             return table

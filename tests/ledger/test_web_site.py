@@ -1,4 +1,4 @@
-"""The site in docs/serving.md, as written, with two workers on loopback."""
+"""The site in docs/site.md, as written, with two workers on loopback."""
 
 import shutil
 import socket
@@ -21,7 +21,7 @@ def address(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     with (tmp_path / "scores.csv").open("a") as scores:
         scores.writelines(f"{user},food-hall,3\n" for user in ("007", "7", "NA"))
-    (tmp_path / "lists.py").write_text(blocks(ROOT / "docs/serving.md", "python")[0])
+    (tmp_path / "lists.py").write_text(blocks(ROOT / "docs/site.md", "python")[0])
     with socket.create_server(("127.0.0.1", 0)) as listener:
         command = [sys.executable, "-m", "gunicorn", "--preload", "--workers", "2", "lists:app"]
         options = ["--bind", f"fd://{listener.fileno()}", "--no-control-socket"]

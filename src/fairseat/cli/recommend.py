@@ -20,7 +20,7 @@ from fairseat.defaults import DEFAULT_STRATEGY, DEFAULT_TOP_N
 from fairseat.errors import InputError, OutputError
 from fairseat.filling.lists import count_crossing_ties
 from fairseat.inputs.capacities import Capacities
-from fairseat.inputs.places import choice_numbers, refusal_warning
+from fairseat.inputs.places import choice_numbers
 from fairseat.inputs.scores import Inputs, Scores
 from fairseat.inputs.with_rules import reading_for
 from fairseat.ledger import operations
@@ -64,7 +64,7 @@ def run(arguments: Namespace) -> None:
     for remark in played.remarks:
         logger.info("%s", remark)
     _advise(played, policy)
-    for warning in played.warnings + _about_refusals(played, results["output"]):
+    for warning in played.warnings + played.refusal_warning("command"):
         logger.warning("Warning: %s", warning)
     as_text = [
         results[name][side]
@@ -181,13 +181,6 @@ def _choices(played: Played, places: pd.DataFrame) -> str:
     unlisted, first, second, later = np.bincount(choices.clip(max=3), minlength=4)
     counts = f"First choice: {first:,}. Second choice: {second:,}. Later choice: {later:,}."
     return f"{counts} Not on their list: {unlisted:,}." if unlisted else counts
-
-
-def _about_refusals(played: Played, places: pd.DataFrame) -> list[str]:
-    low = places[places["score"] <= 0]
-    if not (played.is_new and played.inputs and len(low)):
-        return []
-    return refusal_warning(played.inputs.scores, low, "command")
 
 
 def _advise(played: Played, policy: Policy) -> None:

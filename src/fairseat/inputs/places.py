@@ -25,10 +25,11 @@ def refusal_warning(scores: Scores, places: pd.DataFrame, caller: Caller) -> lis
     if not len(doubtful := np.flatnonzero((own <= 0) & (best > 0))):
         return []
     place, score = places.iloc[doubtful[0]], f"{own[doubtful[0]]:zg}"
+    option = Options(caller=caller).spell("scores", "values", (score, "skip"))
+    advice = "leave such scores out" if caller == "python" else f"say so with {option}"
     return [
         f"Gave {counted(len(doubtful), 'place')} that the user scored 0 or less, such as "
-        f"{quoted(place['service'])} to {quoted(place['user'])}. If {score} means never, say so "
-        f"with {Options(caller=caller).spell('scores', 'values', (score, 'skip'))}."
+        f"{quoted(place['service'])} to {quoted(place['user'])}. If {score} means never, {advice}."
     ]
 
 

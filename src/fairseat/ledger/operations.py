@@ -8,6 +8,7 @@ import pandas as pd
 
 from fairseat.errors import InputError, LedgerError, name_some, shortened
 from fairseat.ids.lookalikes import lookalike_warning
+from fairseat.inputs.places import refusal_warning
 from fairseat.inputs.scores import Inputs
 from fairseat.inputs.traits import Traits
 from fairseat.ledger import whole_round
@@ -20,6 +21,7 @@ from fairseat.ledger.requests import anonymous
 from fairseat.ledger.state import Ledger, is_number, require_round_id
 from fairseat.ledger.store import Saved, Store
 from fairseat.ledger.waiting import nobody_waiting
+from fairseat.tables.options import Caller
 
 T = TypeVar("T")
 
@@ -43,6 +45,12 @@ class Played(NamedTuple):
         top_n, rules = self.after.counts.top_n, self.inputs and self.inputs.rules
         wanted = rules.places_wanted(self.after.users[self.lists.users], top_n) if rules else top_n
         return int((self.lists.lengths < wanted).sum())
+
+    def refusal_warning(self, caller: Caller) -> list[str]:
+        if not (self.is_new and self.inputs and (low := self.lists.scores <= 0).any()):
+            return []
+        places = self.lists.table(self.after.users, self.after.services)
+        return refusal_warning(self.inputs.scores, places[low], caller)
 
     def waiting(self) -> pd.DataFrame:
         if self.after.served and self.is_latest:

@@ -1,7 +1,7 @@
 """What happens when a private part of Snakemake is not as expected.
 
 What guards the results is `required`, and stops the run. What saves time or tidies the screen is
-`optional`, and leaves Snakemake to go its plain way. docs/workflow.md lists the hooks.
+`optional`, and leaves Snakemake to go its plain way.
 """
 
 from collections.abc import Iterator

@@ -52,7 +52,7 @@ def seats_left(lists, capacities):
 
 
 def brought(ranked, weights, top_n):
-    """By the formula of docs/even.md, for each user: each service's gain, and each place's."""
+    """By the formula in gains.py, for each user: each service's gain, and each place's."""
     users = []
     for own, weight, turn in zip(own_scores(ranked), weights, turns_of(weights), strict=True):
         best, gains = max(own.values(), default=0), {}
