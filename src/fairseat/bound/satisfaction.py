@@ -22,7 +22,7 @@ from fairseat.strategies.even.matching import match
 # Steps end once shares that meet every constraint come this close to the bound.
 TOLERANCE = 1e-3
 RUN_LENGTH = 50
-# Or else after as many runs as this many candidates in all allow, within these limits.
+# At the latest they end after looking at this many candidates, within these limits on the runs.
 CANDIDATES, FEWEST_RUNS, MOST_RUNS = 3_000_000, 20, 400
 STEP_SIZE = 5.0
 

@@ -21,7 +21,7 @@ def interruptibly(solve: Callable[[], T]) -> T:
     """`solve()`, in a child process, so that Ctrl-C works at once.
 
     Where there can be no child, or it fails, this process solves, and so raises the real error.
-    So it does beside other threads: a fork waits for those that use a ledger, and they for us.
+    It also does beside other threads: a fork waits for those that use a ledger, and they for us.
     """
     if hasattr(os, "fork") and threading.active_count() == 1:
         with suppress(EOFError, pickle.UnpicklingError):
@@ -52,7 +52,7 @@ def _in_child(solve: Callable[[], T]) -> T:
 
 def _answer(solve: Callable[[], object], to_parent: BinaryIO, parents_end: BinaryIO) -> NoReturn:
     try:
-        parents_end.close()  # Or writing to a parent that was killed would wait for ever.
+        parents_end.close()  # Otherwise, writing to a killed parent would never end.
         pickle.dump(solve(), to_parent, pickle.HIGHEST_PROTOCOL)
         to_parent.flush()
     finally:

@@ -76,7 +76,7 @@ def _look_up(
     numbers: np.ndarray,
     new: np.ndarray,
 ) -> tuple[int, int]:
-    """Number rows until the slots are over half full. How many, and how many are put in `new`."""
+    """Number rows until the slots are half full. Returns the counts of rows done and of new ids."""
     (size, width), added = slots.shape, 0
     keys = np.empty((LOOK_AHEAD, width), np.uint64)
     places = np.empty(LOOK_AHEAD, np.int64)
@@ -93,7 +93,7 @@ def _look_up(
                 mixed = (mixed ^ word) * MULTIPLIER
                 mixed ^= mixed >> HALF
             places[step] = np.int64(mixed * MULTIPLIER >> HALF) & (size - 1)
-        # This only fetches each slot and the next. Its result is stored, or it would be left out.
+        # This only warms the cache. The result is stored so that the compiler keeps the loop.
         for step in range(count):
             here, after = slots[places[step], 0], slots[min(places[step] + 1, size - 1), width - 1]
             numbers[first + step] = here != after

@@ -90,7 +90,7 @@ class Lookalikes:
 
     @cached_property
     def _spelt_otherwise(self) -> dict[str, str]:
-        """The ids that differ from their keys, by those."""
+        """By key, the ids that are not spelt as their key is."""
         text = as_arrow(self._ids)
         differ = pc.not_equal(keys := _keys(text), text)
         return dict(

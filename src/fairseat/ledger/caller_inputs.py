@@ -39,7 +39,7 @@ class CallerInputs(NamedTuple):
     capacities: Capacities
     policy: Policy
     of_everyone: Inputs
-    # Also those of earlier scores, which the ledger still counts.
+    # These include the ids of earlier scores, which the ledger still counts.
     users: Ids
     services: Ids
     tables: Tables  # kept in case later rules name further columns
@@ -48,7 +48,7 @@ class CallerInputs(NamedTuple):
     def read(
         cls, tables: Tables, policy: Policy, earlier: Self | None = None
     ) -> tuple[Self, list[str]]:
-        """With warnings. What `tables` lack stays as it was `earlier`."""
+        """Also returns warnings. What `tables` lack stays as it was `earlier`."""
         reading, scores, capacities = reading_for(policy.rules), tables.scores, tables.capacities
         source = CapacitySource(
             earlier.capacities if earlier and capacities is None else capacities, **reading
@@ -90,7 +90,7 @@ class CallerInputs(NamedTuple):
 
 
 def _kept(table: Any) -> Any:
-    """In a form that can be read again, whatever the caller does next. None if there is none."""
+    """A copy or a path that can be read again later, or None for a table that has neither."""
     if isinstance(table, str | os.PathLike):
         return Path(table).absolute()
     return table.copy() if isinstance(table, pd.DataFrame | pd.Series | dict) else None

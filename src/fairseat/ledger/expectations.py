@@ -16,7 +16,7 @@ from fairseat.online.even import EvenAdmission, plan_even
 from fairseat.online.queues import plan_queues
 from fairseat.strategies import chooses_lists
 
-# The ledger keeps no scores of wishes. This is assumed for a place that was no wish, beside 1.
+# The ledger keeps no scores, so a wish is taken to score 1, and any other place this much.
 FILLED_SCORE = 0.5
 
 
@@ -31,7 +31,7 @@ class TodaysScores(NamedTuple):
 def admission_for(
     ledger: Ledger, table: TodaysScores, user_ids: pd.Index, capacities: np.ndarray, policy: Policy
 ) -> tuple[Admission | EvenAdmission, np.ndarray]:
-    """Also each user's expected wishes: the table's, unless they last brought their own."""
+    """Also returns each user's expected wishes: the table's, unless they last brought their own."""
     top, their_scores = table.scores.top(policy.top_n, ledger.counts.width)
     wishes = np.full((len(user_ids), top.shape[1]), NO_SERVICE, np.int32)
     top_scores = np.ones(wishes.shape)

@@ -46,7 +46,7 @@ def open_round(store: Store, round_id: str, policy: Policy) -> tuple[int | None,
 
 
 def _opened_early(store: Store, saved: Saved, round_id: str) -> bool:
-    """Whether one stray request opened the round, two real rounds ago. Its time may have come."""
+    """Whether a stray request opened this round early, and two real rounds have come since."""
     own, *later = list(saved.open_rounds.values())[list(saved.open_rounds).index(round_id) :]
     if len(later) < 2 or store.visitors(own) > 1:
         return False

@@ -163,7 +163,7 @@ def waiting(
 
 
 def undo(store: Store) -> tuple[int, str | None]:
-    """Take back the latest round, recorded or open; its number and id."""
+    """Take back the latest round, recorded or open. Returns its number and id."""
     with store.transaction("write") as inside:
         saved, previous = inside.current(), inside.previous()
         if saved is None:

@@ -37,7 +37,7 @@ class Policy:
         priorities: ByUser | None,
         options_for: Callable[[str], dict[str, Any]] = lambda _: {},
     ) -> tuple[Self, list[str]]:
-        """With those that are given read anew, and warnings. `users` are those who have scores."""
+        """Reads any groups and priorities that are given. `users` are those who have scores."""
         traits = self.traits
         warnings: list[str] = []
         tables = ("groups", groups, read_groups), ("priorities", priorities, read_priorities)

@@ -20,7 +20,7 @@ class Request(msgspec.Struct, gc=False, omit_defaults=True):
     cancelled: list[str] | None = None  # the places that they gave back
     firsts: list[str] | None = None  # the candidates that they score highest
     first_seats: list[int] | None = None  # the capacities of those
-    # If they brought their own: as many as it takes to value the list again after a cancellation.
+    # The best of any scores that they brought, to value the list again after a cancellation.
     own_scores: dict[str, float] | None = None
 
 
@@ -29,7 +29,7 @@ decode_request = msgspec.json.Decoder(Request).decode
 
 
 def anonymous(request: Request) -> Request:
-    """It keeps what the round's other users are measured against."""
+    """The satisfaction stays, because the round's other users are measured against it."""
     no_scores = [0.0] * len(request.scores)
     return msgspec.structs.replace(request, user=None, scores=no_scores, own_scores=None)
 

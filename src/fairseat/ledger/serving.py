@@ -165,7 +165,7 @@ class Worker:
             return self._put(round_id, self._caught_up(store, round_id, picture))
 
     def _put(self, round_id: str, picture: Picture) -> Picture:
-        # Just one other is kept, and not that of a mistyped id.
+        # One other round's picture is kept, but never that of a mistyped id.
         others = [(name, one) for name, one in self._pictures.items() if name != round_id]
         busy = [(name, one) for name, one in others if one.visitors > 1]
         self._pictures, self._prepared = dict([*busy[-1:], (round_id, picture)]), None

@@ -137,7 +137,7 @@ class Store(Protocol):
         """In a transaction: ids were removed, by `forget` if it is urgent and else by `undo`."""
 
     def finish_erasing(self) -> bool:
-        """Clear away any copies of removed ids; whether a `forget` had left that unfinished."""
+        """Clear away any copies of removed ids. Returns whether a `forget` was unfinished."""
 
 
 def whole_log(store: Store, key: int, after: int = 0) -> Log:

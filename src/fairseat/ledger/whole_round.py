@@ -44,6 +44,6 @@ def _lists(played: PlayedRound, day: Day, service_numbers: np.ndarray) -> Lists:
         services = ranked.services[taken]
     scores = ranked.scores[taken]
     positions = taken - np.repeat(ranked.starts - 1, played.receipts.lengths)
-    if outcome:  # A seat that the user did not list has neither.
+    if outcome:  # A seat that the user did not list has no score and no position.
         scores, positions = np.where(taken < 0, np.nan, scores), np.where(taken < 0, 0, positions)
     return Lists.of(played.receipts, service_numbers[services], scores, positions, NO_CANCELLATIONS)

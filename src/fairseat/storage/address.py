@@ -41,7 +41,7 @@ def is_url(address: object) -> bool:
 
 
 def require_file_name(address: str) -> None:
-    """Or the ledger would start anew on this host alone, with a password for its name."""
+    """A mistyped address must not become a new local file, named after a password."""
     if LIKE_A_DATABASE.search(address) and not address.startswith(("./", ".\\")):
         raise InputError(
             "the ledger's address looks like a database's, but not like one that fairseat takes. "

@@ -138,7 +138,7 @@ class DatabaseStore(ABC, Generic[OwnSession]):
 
     @atomic("aside")
     def _add_piece(self, data: memoryview, revision: int | None) -> int:
-        # Or the piece could bring back ids that a `forget` has erased meanwhile.
+        # An outdated piece could bring back ids that a `forget` has erased meanwhile.
         if revision is not None and revision != self.revision():
             raise LedgerError(f"{self.name} has changed meanwhile")
         return self._insert_piece(data)
@@ -271,7 +271,7 @@ def key_of(name: str | None) -> Any:
 def write_header(session: Session, name: str, header: Header | None) -> None:
     data = json.dumps(header, separators=(",", ":")).encode()
     session.execute("DELETE FROM headers WHERE name = ?", (name,))
-    # Negative, by which PostgreSQL tells it from that of a running worker with format 3.
+    # It is negative, so that PostgreSQL can refuse the writes of workers with format 3.
     row = name, -1 - secrets.randbits(62), crc32(data), data
     session.execute("INSERT INTO headers VALUES (?, ?, ?, ?)", row)
 

@@ -119,7 +119,7 @@ def _is_lost(error: psycopg.Error) -> bool:
 
 
 def _cancel(connection: Connection) -> None:
-    """Or each visitor would leave a process waiting on the server, until it has none to spare."""
+    """Without this, each visitor would leave a process waiting on the server."""
     if psycopg.capabilities.has_cancel_safe():  # With an older libpq, this too could hang.
         with suppress(psycopg.Error):
             connection.cancel_safe(timeout=0.5)

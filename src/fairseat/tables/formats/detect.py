@@ -78,7 +78,7 @@ def _width(sheet: Sheet) -> int:
 def _try_each(
     sheets: list[Sheet], attempt: Interpreter, convincing: Callable[[Interpretation], bool]
 ) -> dict[str, Interpretation]:
-    """The sheets that give a table. Another's error stands, unless one is `convincing`."""
+    """The sheets that give a table. Unless one is `convincing`, another sheet's error is raised."""
     found, refusals = {}, []
     for sheet in sheets:
         try:
@@ -112,7 +112,9 @@ def _choose_delimiter(sheets: list[Sheet], attempt: Interpreter, wanted: Wanted)
     if named := [one for one in found.values() if one.by_name]:
         return max(reversed(named), key=lambda one: len(one.grid.columns))
     if wanted.layout == USERS and not wanted.options.columns:
-        return attempt(others[-1])  # The comma: in a bare list, a bar or a colon is part of an id.
+        return attempt(
+            others[-1]
+        )  # Fall back on the comma, because in a bare list a bar or a colon is part of an id.
     widths = {sheet.key: _width(sheet) for sheet in others}
     return found[max(found, key=lambda key: widths[key] > 1)]
 

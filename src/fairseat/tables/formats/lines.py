@@ -14,7 +14,7 @@ class Lines:
         sign = re.escape(delimiter or "")
         cell = rf'|{sign}|""(?!")' if delimiter else ""
         single = sign if delimiter and len(delimiter) == 1 else ""
-        # A line's end, at least 16 bytes that may be blank, and then all that is.
+        # Matches a long run of blank lines: a line's end, then 16 or more blank bytes.
         run = rf'[\r\n](?=[\s"{sign}]{{16}})(?:(?<=\r)\n)?+((?:[\s{single}]++{cell})*+)'
         self._runs = re.compile(run.encode())
 

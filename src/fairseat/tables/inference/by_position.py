@@ -56,7 +56,7 @@ def roles_by_position(grid: Grid, wanted: Wanted) -> Interpretation:
 
 
 def _all_chosen(wanted: Wanted, roles: Sequence[str], columns: list[int]) -> str:
-    """One option would not do, as the other roles would still go by their order."""
+    """The advice names every role, as any that is left out would still go by its order."""
     numbers = [str(at + 1) for at in columns] or ["NUMBER"] * len(roles)
     return " ".join(map(wanted.how_to_choose, roles, numbers))
 

@@ -189,7 +189,7 @@ def _warn_of_guessed_order(found: Interpretation, wanted: Wanted) -> None:
 
 
 def _tell_of_rankings(found: Interpretation, wanted: Wanted, services: Services) -> None:
-    """One ranking for each session. That is sure only if each has services of its own."""
+    """Says that each session has a ranking. That is a guess unless their services differ."""
     grid, rankings = found.grid, list[list[int]]()
     for rank in dict.fromkeys(found.spread.values()):
         for nth, at in enumerate(at for at, own in found.spread.items() if own == rank):
@@ -207,7 +207,7 @@ def _tell_of_rankings(found: Interpretation, wanted: Wanted, services: Services)
 
 
 def _settle_order_in_cell(found: Interpretation, wanted: Wanted, services: Services) -> None:
-    """Boxes that were ticked have no order. A question that ranks has everybody name all."""
+    """Ticked boxes have no order. If everybody names every service, the cell is a ranking."""
     if wanted.options.shape or wanted.options.ranks or not found.piece:
         return
     grid, (at,) = found.grid, found.spread

@@ -14,9 +14,9 @@ from fairseat.tables.inference.forms import as_choices
 from fairseat.tables.inference.joining import with_header_joined, with_ids_joined
 from fairseat.tables.inference.matrices import as_matrix
 from fairseat.tables.inference.roles import none_for, without_reserved
+from fairseat.tables.inference.service_column import as_service_column
 from fairseat.tables.inference.services import Services, services_in
 from fairseat.tables.inference.users import settle_user
-from fairseat.tables.inference.wishes import as_wishes
 from fairseat.tables.layout import SCORES, SKIP, Interpretation, Wanted
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:-?\d++(?:[.,]\d++)?+(?:e[-+]?\d++)?+|nan?|null|)\0)*+", re.I)
@@ -66,7 +66,7 @@ def _find_shape(grid: Grid, wanted: Wanted) -> Interpretation:
     if complete and not (two_ids and _may_fit_by_chance(rows, wanted)):
         return rows
     services = services_in(grid, wanted, flat if two_ids else [])
-    others = [as_choices, as_matrix, as_wishes] if two_ids else []
+    others = [as_choices, as_matrix, as_service_column] if two_ids else []
     for find in others[-1:] if said else [_as_lists, *others]:
         if found := find(grid, wanted, judged, services):
             same = (found.shape, found.columns) == (rows.shape, rows.columns)

@@ -46,7 +46,7 @@ def _about_ids(rows: Rows, role: str, ids: Numbered, in_memory: bool) -> Iterato
         return np.flatnonzero(flags.to_numpy(zero_copy_only=False)[ids.numbers])
 
     def matching(pattern: str, sign: bytes) -> np.ndarray:
-        # A search of the bare bytes spares a million ids the pattern.
+        # Searching the bare bytes first is much quicker than the pattern.
         if sign not in (ids.text.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
             return np.empty(0, int)
         return having(pc.match_substring_regex(ids.text, pattern))

@@ -38,7 +38,7 @@ def meanings_of(
     in_grid = interpretation.shape in ("matrix", "transposed")
     if not in_grid or wanted.layout != SCORES or interpretation.ranks:
         return wanted.meanings
-    # The first cells spare a large matrix of scores the look at all.
+    # The first cells rule most matrices out, which saves looking at all of them.
     if not (cell_kinds.ticks(_texts(cells[:SAMPLE_ROWS])) and cell_kinds.ticks(_texts(cells))):
         return wanted.meanings
     ticks = {text: SKIP if text in cell_kinds.NO else 1.0 for text in sorted(_texts(cells))}

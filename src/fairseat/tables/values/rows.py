@@ -175,7 +175,7 @@ def _unusable(rows: Rows, row: int, cell: object, grid: Grid, wanted: Wanted) ->
         hint = f". Say what it means with {' or '.join(dict.fromkeys(ways))}"
     if lacking := [side for side, ids in rows.ids.items() if ids.numbers[row] < 0]:
         role, cause, hint = lacking[0], "is missing", hint * (role != "capacity")
-    elif grid.in_memory:  # A row's label is harder to find there than its ids.
+    elif grid.in_memory:  # In a table in memory, ids are easier to find than a row's label.
         named = (f"{side} {quoted(ids.text[ids.numbers[row]])}" for side, ids in rows.ids.items())
         cause += f", for {' and '.join(named)}"
     return InputError(f"{rows.place(row)}: the {role} {cause}{hint}")

@@ -18,7 +18,7 @@ from fairseat.tables.layout import SCORES, Interpretation, Wanted
 FEW_WORDS = 7  # as many as a scale from yes to no may have
 
 
-def as_wishes(
+def as_service_column(
     grid: Grid, wanted: Wanted, judged: list[int], services: Services
 ) -> Interpretation | None:
     """One column of services. Without scores beside it, all wishes are equal."""
