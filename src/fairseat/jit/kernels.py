@@ -25,7 +25,7 @@ R = TypeVar("R")
 
 # How many more array elements this process may hand to plain Python: about a second's worth.
 # All calls draw on it, so many small ones end up compiled just as one large one does.
-allowance = 1_600_000
+allowance = 2_000_000
 
 _preparing = threading.RLock()
 _held_for_fork = ExitStack()
