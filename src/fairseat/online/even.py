@@ -40,6 +40,7 @@ HELD_LATENESS, HELD_WEIGHT = (0.92, 0.98), (0.9, 2.0)
 COUNT_ERROR = 0.05
 # The logistic curve is nearly the normal one if its argument is this many times as large.
 LOGISTIC = 1.7
+CERTAIN = 12  # Beyond this argument, the curve is as good as 0 or 1.
 # The entries of `Demand.sums`.
 ARRIVED, WAITING = range(2)
 
@@ -282,17 +283,20 @@ def _choose(
 @kernel(allocates=False)
 def _price(plan: EvenPlan, demand: Demand, service: int, scale: float) -> float:
     """Each level adds its height, times the chance that bids this high will take all the seats."""
-    price, bids, planned = 0.0, 0.0, plan.prices[service]
+    price, bids, chance, planned = 0.0, 0.0, 0.0, plan.prices[service]
     for level in range(len(plan.offsets) - 1, -1, -1):
         top = planned + plan.offsets[level]
         if top <= 0:
             break
-        bids += scale * demand.waiting[service, level]
-        bids += max(1 - scale, 0.0) * demand.held[service, level]
-        if bids > TINY:
+        more = scale * demand.waiting[service, level]
+        more += max(1 - scale, 0.0) * demand.held[service, level]
+        bids += more
+        if more > TINY:  # Most levels have no bids, which leaves the chance as it was.
             variance = bids * max(1 - scale * plan.certainty, 0.0) + (COUNT_ERROR * bids) ** 2
             spare = LOGISTIC * (demand.left[service] - 0.5 - bids) / np.sqrt(variance)
-            if spare < 12:  # Beyond that, the chance is as good as none.
-                bottom = max(planned + plan.offsets[level - 1], 0.0) if level else 0.0
-                price += (top - bottom) / (1 + np.exp(spare))
+            if spare < -CERTAIN:
+                return price + top
+            chance = 1 / (1 + np.exp(spare)) if spare < CERTAIN else 0.0
+        bottom = max(planned + plan.offsets[level - 1], 0.0) if level else 0.0
+        price += (top - bottom) * chance
     return price

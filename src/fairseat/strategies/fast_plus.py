@@ -155,7 +155,7 @@ def _propose(
     """Each user's own best seats at today's prices. Turns `excess` into D[i] - target[i]."""
     starts, _, services, worth = contests
     seated = np.zeros(len(services), np.bool_)
-    longest = np.diff(starts).max()
+    longest = (starts[1:] - starts[:-1]).max()  # `np.diff` takes seconds to compile.
     wishes, values, sizes = np.empty(longest, np.int64), np.empty(longest), np.empty(longest)
     margins, contenders = 0.0, 0
     for user in range(len(due)):
