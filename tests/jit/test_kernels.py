@@ -97,7 +97,7 @@ def test_compiled_kernels_release_the_gil_and_are_cached():
 @pytest.mark.parametrize(("passes", "plain_calls"), [(1, 9), (4, 2), (10, 0)])
 def test_many_small_calls_end_up_compiled(monkeypatch, passes, plain_calls):
     monkeypatch.setattr(kernels, "allowance", 100)
-    monkeypatch.setattr(compiler, "compile_on_first_call", lambda _: lambda _: "compiled")
+    monkeypatch.setattr(compiler, "compile_on_first_call", lambda *_: lambda _: "compiled")
     loop = kernel(passes=passes)(lambda _: "plain")
     ways = [loop((np.zeros(4), np.zeros((2, 3)))) for _ in range(12)]
     assert ways == ["plain"] * plain_calls + ["compiled"] * (12 - plain_calls)

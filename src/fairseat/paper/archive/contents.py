@@ -19,7 +19,8 @@ PATTERNS = (
     *("tests/**/*.py", "tests/fixtures/worked-example.json", "tests/fixtures/version-*"),
     *("benchmarks/*.py", "docs/*.md", "docs/images/*.png"),
     *("examples/scores.csv", "examples/capacities.csv", "examples/today.csv"),
-    *("examples/club/trips.csv", "examples/club/members.csv", "examples/club/week-[1-3].csv"),
+    *("examples/club/trips.csv", "examples/club/members.csv", "examples/club/week-[1-4].csv"),
+    "examples/club/rules.yaml",
     *(f"examples/season/{table}.csv" for table in ("wishes", "capacities", "given")),
 )
 PACKAGE_PATTERNS = ("**/*.py", "**/*.sql", "**/*.j2", "py.typed", "paper/archive/profiles/*.yaml")
