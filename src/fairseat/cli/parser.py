@@ -35,7 +35,7 @@ EXAMPLES = {
     "copy": ["site.ledger postgresql://fairseat@db.example.org/site"],
     "compare": ["scores.csv --capacities capacities.csv --plot compare.png"],
     "replay": ["season.csv --capacities capacities.csv --given given.csv --output ways.csv"],
-    "reproduce": ["paper --cores 2", "paper --config seeds=3 yelp_source=kaggle", "paper archive"],
+    "reproduce": ["my-run --cores 2", "my-run --config seeds=3 yelp_source=kaggle", "my-run paper"],
 }
 EXIT_CODES = "exit codes: 0 done, 2 bad arguments or input, 3 ledger refused, 4 output not written"
 
