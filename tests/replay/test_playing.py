@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 from fairseat import Recommender
 from fairseat.replay.history import Source, read_history
@@ -118,7 +119,8 @@ def test_what_was_given_is_counted_as_by_hand(cli, tmp_path):
 def test_the_command_writes_its_table_and_nothing_else(cli, tmp_path):
     files = [SEASON / "wishes.csv", "--capacities", SEASON / "capacities.csv", "--seeds", 1]
     result = cli("replay", *files, "--output", "ways.xlsx")
-    table = pd.read_excel(tmp_path / "ways.xlsx")
+    header, *rows = load_workbook(tmp_path / "ways.xlsx").active.values
+    table = pd.DataFrame(rows, columns=header)
     assert list(table["strategy"].unique()) == list(WAYS)
     assert " ".join(table.columns[:8]) == (
         "strategy fill places first_choices fairness_variance satisfaction never never_in_two"

@@ -39,6 +39,11 @@ def seats(text):
     return {line[0]: line.split(",")[2] for line in text.splitlines()[1:]}
 
 
+def read_workbook(name):
+    header, *rows = load_workbook(name).active.values
+    return pd.DataFrame(rows, columns=header)
+
+
 def wishes(**columns):
     """Each user lists these services, best first."""
     lists = columns.pop("lists")
@@ -72,7 +77,7 @@ def test_a_leader_who_did_not_answer_has_a_seat_and_is_not_charged(club, cli):
 @pytest.mark.parametrize("suffix", ["xlsx", "jsonl", "parquet"])
 def test_a_seat_without_a_score_is_written_as_empty(club, suffix):
     assert club(*ROUND, "--output", f"o.{suffix}", rules="fixed: {lea: Sail}").code == 0
-    read = {"xlsx": pd.read_excel, "parquet": pd.read_parquet}
+    read = {"xlsx": read_workbook, "parquet": pd.read_parquet}
     table = read.get(suffix, lambda name: pd.read_json(name, lines=True))(f"o.{suffix}")
     assert table["user"][table["score"].isna()].tolist() == ["lea"]
 
