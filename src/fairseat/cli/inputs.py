@@ -29,16 +29,7 @@ def read_tables(arguments: Namespace, **more: Any) -> tuple[Scores, Capacities]:
     capacities = CapacitySource(
         arguments.capacities, **options_for(arguments, "capacities"), **more
     )
-    scores = rank_scores(
-        arguments.scores,
-        capacities,
-        shape=arguments.shape,
-        ranks=arguments.ranks,
-        values=dict(arguments.value),
-        skip_missing=arguments.skip_missing,
-        **options_for(arguments, "scores"),
-        **more,
-    )
+    scores = rank_scores(arguments.scores, capacities, **options_for(arguments, "scores"), **more)
     return scores, capacities.read(scores.services.text)
 
 
@@ -88,7 +79,7 @@ def options_for(arguments: Namespace, table: str) -> dict[str, Any]:
         for of, role, column in arguments.column:
             if (of, role) == ("scores", "user") and "+" in str(column) and table not in sheets:
                 columns.setdefault(role, column)
-    return {
+    options = {
         "encoding": arguments.encoding,
         "decimal": arguments.decimal,
         "columns": columns,
@@ -96,3 +87,7 @@ def options_for(arguments: Namespace, table: str) -> dict[str, Any]:
         "sheet": sheets.get(table),
         "caller": "command",
     }
+    if table == "scores":
+        options |= {key: getattr(arguments, key) for key in ("shape", "ranks", "skip_missing")}
+        options["values"] = dict(arguments.value)
+    return options

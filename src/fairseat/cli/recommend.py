@@ -129,7 +129,7 @@ def _results(played: Played, arguments: Namespace, tables: Tables) -> dict[str, 
             raise InputError(
                 f"a roster needs the round's scores and capacities. {' '.join(played.warnings)}"
             )
-        name = {number: name for name, number in ledger.round_numbers.items()}.get(played.number)
+        name = ledger.id_of(played.number)
         title = f"Roster for {name or f'round {played.number}'}"
         is_draft = arguments.dry_run and played.is_new
         results["roster"] = roster_of(played, *tables(), title + " (dry run)" * is_draft)

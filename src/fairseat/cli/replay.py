@@ -47,13 +47,11 @@ def run(arguments: Namespace) -> None:
 
 
 def _read(arguments: Namespace) -> History:
-    of_scores = {key: getattr(arguments, key) for key in ("shape", "ranks", "skip_missing")}
     rules = read_rules(arguments.rules)
-    of_scores |= {"values": dict(arguments.value)} | reading_for(rules)
     scores, capacities, given = (
-        Source(getattr(arguments, table), Options(**options_for(arguments, table) | more))
+        Source(getattr(arguments, table), Options(**options_for(arguments, table), **more))
         for table, more in (
-            ("scores", of_scores),
+            ("scores", reading_for(rules)),
             ("capacities", reading_for(rules)),
             ("given", {}),
         )

@@ -60,9 +60,11 @@ class CallerInputs(NamedTuple):
         policy, warnings = policy.with_traits(scores.users.text, tables.groups, tables.priorities)
         inputs = inputs_of(scores, capacities, policy.traits, policy.rules)
         users, services = inputs.scores.users, inputs.scores.services
-        if earlier:
+        if earlier and inputs.scores is earlier.of_everyone.scores:
+            users, services = earlier.users, earlier.services
+        elif earlier:
             users, services = remember(earlier.users, users), remember(earlier.services, services)
-            tables = tables.or_else(earlier.tables)
+        tables = tables.or_else(earlier.tables) if earlier else tables
         may_get_rules = chooses_lists(policy.strategy) and len(scores.values) <= MOST_CANDIDATES
         kept = Tables(*map(_kept, tables)) if may_get_rules else Tables()
         return cls(scores, capacities, policy, inputs, users, services, kept), warnings

@@ -37,7 +37,7 @@ def measure_gains(
         told, told_wishes, true_places = misreport(ranked, wishes, tactics)
         present = attendance(len(counted), 1, rounds, seed)
         played = play_lists(told, told_wishes, way, DEFAULT_FILL, present, seed)
-        truly = (_listed_first(true_places[lists.places]) for lists in played)
+        truly = (true_places[lists.places] for lists in played)
         received = sum(satisfaction(ranked, places)[counted] for places in truly) / rounds
         change, bystanders = received - honest, tactics[counted] == HONEST
         gains.append(change - (change[bystanders].mean() if bystanders.any() else 0))
@@ -95,10 +95,6 @@ def misreport(
         Wishes(*top, wishes.capacities),
         np.append(places, -1),
     )
-
-
-def _listed_first(places: np.ndarray) -> np.ndarray:
-    return np.take_along_axis(places, np.argsort(places < 0, axis=1, kind="stable"), axis=1)
 
 
 def _draw_tactics(users: int, seed: int) -> Iterator[np.ndarray]:
