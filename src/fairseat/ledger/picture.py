@@ -1,6 +1,9 @@
 """One worker's picture of an open round: its plan, who has come, and which seats are left.
 
 It is only advice. The store has the last word on every seat, and corrects the picture.
+
+It learns of a taken seat from the request, and from the store's count, in either order. Adding the
+two would count seats twice, so the higher of them holds.
 """
 
 import copy
@@ -69,6 +72,7 @@ class Picture:
         self.revision: int | None = None  # None while the seats have to be read from the store
         self.last = 0  # the number of the last request that it has been told of
         self.visitors = 0
+        self._noted = np.zeros(len(self._names), np.int64)  # the seats of the users who are SEATED
         self._known = bytearray(self.size)
         self._known_unplanned: dict[str | None, int] = {}
 
@@ -139,8 +143,9 @@ class Picture:
             wished = np.array(self._numbered(wishes), np.int32)
             self._admission.arrive(np.array(users), wished, np.array(ends))
         if given:
-            taken = np.array(self._numbered(given))  # This may lengthen `left`.
-            np.subtract.at(self._admission.left, taken, 1)
+            services, left = np.array(self._numbered(given)), self._admission.left
+            np.add.at(self._noted, services, 1)
+            np.minimum.at(left, services, self._capacities[services] - self._noted[services])
         self.last = max(self.last, log.last)
 
     def note_own(self, request: Request, taken: list[int], added: bool) -> None:
@@ -148,10 +153,14 @@ class Picture:
         new = added and self._learn(request.user, self._number(request.user), SEATED) != SEATED
         left = self._admission.left
         for service, count in zip(self._numbered(request.services), taken, strict=True):
-            left[service] = min(left[service] - new, self._capacities[service] - count)
+            self._noted[service] += new
+            count = max(count, self._noted[service])
+            left[service] = min(left[service], self._capacities[service] - count)
 
     def set_taken(self, taken: Callable[[str], int]) -> None:
-        self._admission.left[:] = self._capacities - [taken(name) for name in self._names]
+        counts = np.array([taken(name) for name in self._names], np.int64)
+        self._admission.left[:] = self._capacities - counts
+        self._noted = np.minimum(self._noted, counts)  # Some may have been given back.
 
     def warnings(self, request: Request) -> list[str]:
         """About the request's new ids, and once about the round."""
@@ -193,6 +202,7 @@ class Picture:
             capacities = self._lookup.seats(new)
             self._admission.add_services(capacities)
             self._capacities = np.append(self._capacities, capacities)
+            self._noted = np.pad(self._noted, (0, len(new)))
             self._services.update({name: len(self._names) + at for at, name in enumerate(new)})
             self._names += new
             return self._numbered(services)
