@@ -8,7 +8,7 @@ two would count seats twice, so the higher of them holds.
 
 import copy
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 import numpy as np
@@ -71,6 +71,7 @@ class Picture:
         self.borrowed = borrowed  # whether the plan was made for another round
         self.revision: int | None = None  # None while the seats have to be read from the store
         self.last = 0  # the number of the last request that it has been told of
+        self._counted_at = 0  # what `last` was when the seats were read
         self.visitors = 0
         self._noted = np.zeros(len(self._names), np.int64)  # the seats of the users who are SEATED
         self._known = bytearray(self.size)
@@ -148,8 +149,10 @@ class Picture:
             np.minimum.at(left, services, self._capacities[services] - self._noted[services])
         self.last = max(self.last, log.last)
 
-    def note_own(self, request: Request, taken: list[int], added: bool) -> None:
-        """`taken` is what the store has counted for each service of the list."""
+    def note_own(self, request: Request, taken: Sequence[int], added: bool, after: int) -> None:
+        """`taken` is the store's count for each service, and `after` was `last` at the time."""
+        if after < self._counted_at:  # The count may be from before a cancellation.
+            taken = [0] * len(taken)
         new = added and self._learn(request.user, self._number(request.user), SEATED) != SEATED
         left = self._admission.left
         for service, count in zip(self._numbered(request.services), taken, strict=True):
@@ -161,6 +164,7 @@ class Picture:
         counts = np.array([taken(name) for name in self._names], np.int64)
         self._admission.left[:] = self._capacities - counts
         self._noted = np.minimum(self._noted, counts)  # Some may have been given back.
+        self._counted_at = self.last
 
     def warnings(self, request: Request) -> list[str]:
         """About the request's new ids, and once about the round."""

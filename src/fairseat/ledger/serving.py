@@ -125,7 +125,7 @@ class Worker:
             with Turn(store.call, picture.lock):
                 picture.note(unseen)
                 if result in (Result.ADDED, Result.FULL):
-                    picture.note_own(request, list(taken), result is Result.ADDED)
+                    picture.note_own(request, taken, result is Result.ADDED, after)
                 if result is Result.ADDED:
                     if unseen.requests:
                         self._fresh_until = time.monotonic() + FRESH_SECONDS
