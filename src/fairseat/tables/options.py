@@ -9,11 +9,8 @@ from typing import Any, Literal, TypeAlias
 from fairseat.errors import escaped
 
 SHAPES = ("rows", "matrix", "transposed", "choices", "lists")
-OWN_ROLES = (
-    "capacity",
-    "group",
-    "priority",
-)  # Each of these roles is in just one table, so that table need not be named.
+# Each of these roles is in just one table, so that table need not be named.
+OWN_ROLES = ("capacity", "group", "priority")
 Caller: TypeAlias = Literal["command", "workflow", "python"]
 
 # Python's functions take no options: the caller reads the table as they like, and changes that.
