@@ -1,6 +1,6 @@
 """Compiling kernels with Numba, and keeping the result where nobody else can tamper with it.
 
-The cache, the notice and the option `_nrt` lean on private parts of Numba. They only save time and
+The cache, the notice and the switches lean on private parts of Numba. They only save time and
 explain a wait, so where those parts have changed, kernels are compiled without them.
 """
 
@@ -20,12 +20,21 @@ logger = logging.getLogger(__name__)
 _advice: dict[object, str] = {}  # what the notice adds, for each of our kernels
 
 
-def compile_on_first_call(function: Callable, allocates: bool = True) -> Any:
-    options: dict[str, Any] = {"nogil": True}
+def _jit(function: Callable, **switches: bool) -> Any:
+    known: dict[str, Any] = {}
     with suppress(Exception):
-        if not allocates and hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):
-            options["_nrt"] = False
-    dispatcher: Any = numba.njit(**options)(function)
+        options = numba.core.cpu.CPUTargetOptions
+        known = {name: value for name, value in switches.items() if hasattr(options, name)}
+    return numba.njit(nogil=True, **known)(function)
+
+
+def compile_with_caller(function: Callable, allocates: bool = True) -> Any:
+    """It is cached as a part of its callers. An entry from Python would take longer than it."""
+    return _jit(function, _nrt=allocates, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
+def compile_on_first_call(function: Callable, allocates: bool = True) -> Any:
+    dispatcher = _jit(function, _nrt=allocates, no_cfunc_wrapper=True)
     _advice[dispatcher] = f"With Numba {numba.__version__}, they cannot be kept for later runs."
     # `cache=True` does the same, but fails without a writable folder and trusts any that is.
     with suppress(Exception):

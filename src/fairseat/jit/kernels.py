@@ -56,7 +56,7 @@ class Kernel(Generic[P, R]):
         update_wrapper(self, function)
         self._function, self._passes = cast(FunctionType, function), passes
         self._allocates = allocates
-        self._versions: dict[bool, Any] = {}
+        self._versions: dict[tuple[bool, bool], Any] = {}
 
     def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
         global allowance
@@ -64,28 +64,32 @@ class Kernel(Generic[P, R]):
             allowance -= self._passes * _elements((*arguments, *named.values()))
         return self.version(compiled=allowance <= 0)(*arguments, **named)
 
-    def version(self, compiled: bool) -> Any:
-        """The function, plain or compiled, with the kernels that it calls made the same way."""
-        if compiled not in self._versions:
-            with _preparing:
-                if compiled not in self._versions:
-                    self._versions[compiled] = self._prepare(compiled)
-        return self._versions[compiled]
+    def version(self, compiled: bool, inner: bool = False) -> Any:
+        """The function, plain or compiled, with the kernels that it calls made the same way.
 
-    def _prepare(self, compiled: bool) -> Any:
+        Only another kernel may call an `inner` one.
+        """
+        if (compiled, inner) not in self._versions:
+            with _preparing:
+                if (compiled, inner) not in self._versions:
+                    self._versions[compiled, inner] = self._prepare(compiled, inner)
+        return self._versions[compiled, inner]
+
+    def _prepare(self, compiled: bool, inner: bool) -> Any:
         source = self._function
         names = dict(source.__globals__)
         for name in source.__code__.co_names:
             if isinstance(names.get(name), Kernel):
-                names[name] = names[name].version(compiled)
+                names[name] = names[name].version(compiled, inner=True)
         function = FunctionType(
             source.__code__, names, None, source.__defaults__, source.__closure__
         )
         if not compiled:
             return function
-        from fairseat.jit.compiler import compile_on_first_call
+        from fairseat.jit import compiler
 
-        return compile_on_first_call(function, self._allocates)
+        compile_ = compiler.compile_with_caller if inner else compiler.compile_on_first_call
+        return compile_(function, self._allocates)
 
 
 @overload
