@@ -112,9 +112,8 @@ def _choose_delimiter(sheets: list[Sheet], attempt: Interpreter, wanted: Wanted)
     if named := [one for one in found.values() if one.by_name]:
         return max(reversed(named), key=lambda one: len(one.grid.columns))
     if wanted.layout == USERS and not wanted.options.columns:
-        return attempt(
-            others[-1]
-        )  # Fall back on the comma, because in a bare list a bar or a colon is part of an id.
+        # Fall back on the comma, because in a bare list a bar or a colon is part of an id.
+        return attempt(others[-1])
     widths = {sheet.key: _width(sheet) for sheet in others}
     return found[max(found, key=lambda key: widths[key] > 1)]
 
