@@ -144,7 +144,8 @@ class Picture:
             wished = np.array(self._numbered(wishes), np.int32)
             self._admission.arrive(np.array(users), wished, np.array(ends))
         if given:
-            services, left = np.array(self._numbered(given)), self._admission.left
+            services = np.array(self._numbered(given))  # This may lengthen `left`.
+            left = self._admission.left
             np.add.at(self._noted, services, 1)
             np.minimum.at(left, services, self._capacities[services] - self._noted[services])
         self.last = max(self.last, log.last)
