@@ -119,5 +119,5 @@ def test_equal_lists(tables):
         in_sign_ups = (by_dataset(*way, name)[-1] for way in (ways[1], ways[3]))
         assert row(*(format(value, style) for value in in_sign_ups)) in page
     for tactic in set(TACTICS) - {HONEST}:
-        assert row(*(f"{gain:+z.2f}" for gain in by_dataset("even", "", f"gain_{tactic}"))) in page
+        assert row(*(f"{gain:+.2f}" for gain in by_dataset("even", "", f"gain_{tactic}"))) in page
     assert f"{by_dataset('even', '', 'gain_decoy_share')[-1]:.0%} of those who name a decoy" in page
